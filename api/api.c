@@ -1,0 +1,63 @@
+#include "api/api.h"
+
+#include "api/planning/planning.h"
+#include "api/request/body.h"
+#include "api/response/problem.h"
+#include "api/solve.h"
+
+#pragma weak sweep_answer
+#pragma weak size_answer
+
+static Reply solve_answer(Job *job, const Call *call, Field request) {
+    SolveRequest read = solve_read(call->model, request);
+    return reply_json(job, 200, "application/json", solve_run(job, &read));
+}
+
+static const struct {
+    const char *name;
+    Reply (*answer)(Job *job, const Call *call, Field request);
+} OPERATIONS[OPERATION_COUNT] = {
+    [OPERATION_SOLVE] = {"solve", solve_answer},
+    [OPERATION_SWEEP] = {"sweep", sweep_answer},
+    [OPERATION_SIZE] = {"size", size_answer},
+};
+
+const char *api_init(void) {
+    json_job_install();
+    return matrix_library_init() ? NULL
+                                 : "this OpenBLAS is the serial variant, which is not thread-safe; "
+                                   "install libopenblas0-pthread";
+}
+
+const char *operation_name(Operation operation) {
+    return OPERATIONS[operation].name;
+}
+
+typedef struct {
+    const Call *call;
+    Reply reply;
+} Answering;
+
+static void answer(Job *job, void *context) {
+    Answering *answering = context;
+    const Call *call = answering->call;
+    job_checkpoint(job);
+    Reading reading = {.job = job};
+    Field request = field_root(&reading, body_parse(job, call->body, call->size));
+    if (OPERATIONS[call->operation].answer == NULL) {
+        job_fail(job, JOB_INVALID, "This build has no %s.", operation_name(call->operation));
+    }
+    answering->reply = OPERATIONS[call->operation].answer(job, call, request);
+}
+
+Reply api_answer(const Call *call) {
+    Answering answering = {.call = call};
+    Job job;
+    job_init(&job, call->limits);
+    JobStatus status = json_job_run(&job, answer, &answering);
+    if (status != JOB_OK) {
+        answering.reply = problem_reply(problem_of_status(status), job.detail, job.pointer);
+    }
+    job_free(&job);
+    return answering.reply;
+}

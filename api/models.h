@@ -1,0 +1,29 @@
+/* The table of models. Routes, the listing, OpenAPI, sweeps, sizing and the page follow from it. */
+#pragma once
+
+#include "api/request/classes.h"
+#include "api/request/link.h"
+#include "solvers/summary/result.h"
+
+typedef struct {
+    const char *name; /* NULL ends a list */
+    double value;
+} ModelLimit;
+
+typedef struct {
+    const char *name; /* also names its folder in examples/ and its file in api/schemas/ */
+    const char *summary;
+    bool slotted;
+    const char *const *fields; /* every key that a request may have; ends with NULL */
+    const ModelLimit *limits;
+    /* Validates the model's own fields into its problem. `classes` starts as high and low. */
+    const void *(*read)(Field request, const Link *link, Classes *classes);
+    /* Fills a zeroed result. */
+    void (*solve)(Job *job, const void *problem, const Output *output, Result *result);
+} Model;
+
+size_t model_count(void);
+const Model *model_at(size_t index);
+
+/* NULL when there is no such model. */
+const Model *model_find(const char *name);

@@ -1,0 +1,65 @@
+#include "api/request/arrays.h"
+
+static const double RESCALED_WITHIN = 0.005;
+static const double ROUNDING = 1e-9;
+
+double *read_numbers(Field array, size_t count, Range range) {
+    field_length(array, count, count);
+    double *values = job_doubles(field_job(array), count);
+    for (size_t i = 0; i < count; i++) {
+        values[i] = field_number(field_item(array, i), range);
+    }
+    return values;
+}
+
+Matrix read_square_matrix(Field rows, size_t min_order, size_t max_order, Range range) {
+    Job *job = field_job(rows);
+    size_t order = field_length(rows, min_order, max_order);
+    Matrix matrix = matrix_zeros(job, order, order);
+    for (size_t i = 0; i < order; i++) {
+        ArenaMark scratch = arena_mark(&job->arena);
+        vector_add(order, matrix_row(matrix, i), 1,
+                   read_numbers(field_item(rows, i), order, range));
+        arena_rewind(&job->arena, scratch);
+    }
+    return matrix;
+}
+
+double probability_rescaling(Field field, double sum) {
+    if (!(fabs(sum - 1) <= RESCALED_WITHIN + ROUNDING)) {
+        field_reject(field, "The probabilities sum to %.9g; they must sum to 1, within 0.5%%.",
+                     sum);
+    }
+    if (fabs(sum - 1) > ROUNDING) {
+        job_warn(field_job(field), "rescaled-probabilities",
+                 "The probabilities at %s sum to %.12g, and were rescaled to 1.",
+                 field_pointer(field), sum);
+    }
+    return 1 / sum;
+}
+
+double *read_probability_vector(Field array, size_t count) {
+    double *values = read_numbers(array, count, PROBABILITY);
+    vector_scale(count, values, probability_rescaling(array, vector_sum(count, values)));
+    return values;
+}
+
+double *read_probabilities_or_weights(Field object, size_t count) {
+    Field probabilities = field_member(object, "probabilities");
+    Field weights = field_member(object, "weights");
+    if (!field_present(weights)) {
+        return read_probability_vector(probabilities, count);
+    }
+    if (field_present(probabilities)) {
+        field_reject(weights, "Give either probabilities or weights, not both.");
+    }
+    double *values = read_numbers(weights, count, NON_NEGATIVE);
+    double sum = vector_sum(count, values);
+    if (!(sum >= POSITIVE.min)) {
+        field_reject(weights, "The weights sum to %g; at least one must be above 0.", sum);
+    }
+    for (size_t i = 0; i < count; i++) {
+        values[i] /= sum;
+    }
+    return values;
+}

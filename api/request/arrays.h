@@ -1,0 +1,20 @@
+/* Reads vectors, matrices and probabilities. */
+#pragma once
+
+#include "api/request/field.h"
+#include "solvers/numerics/matrix.h"
+
+double *read_numbers(Field array, size_t count, Range range);
+
+/* A square matrix whose order lies in the given bounds. */
+Matrix read_square_matrix(Field rows, size_t min_order, size_t max_order, Range range);
+
+/* The factor that brings probabilities summing to `sum` to 1. Warns when that is more than
+ * rounding, and rejects `field` beyond 0.5%. */
+double probability_rescaling(Field field, double sum);
+
+/* `count` probabilities that sum to 1. */
+double *read_probability_vector(Field array, size_t count);
+
+/* The same from an object's `probabilities`, or from its `weights`. */
+double *read_probabilities_or_weights(Field object, size_t count);

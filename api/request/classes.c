@@ -1,0 +1,72 @@
+#include "api/request/classes.h"
+
+#include <string.h>
+
+enum { MAX_NAME_BYTES = 64 };
+
+static const char *read_name(Field field, const Classes *earlier) {
+    const char *name = field_string(field);
+    if (name[0] == '\0' || strlen(name) > MAX_NAME_BYTES) {
+        field_reject(field, "Found %s; a class name has 1 to %d bytes.", field_describe(field),
+                     MAX_NAME_BYTES);
+    }
+    if (strcmp(name, "type") == 0) {
+        field_reject(field, "A class cannot be named \"type\", which marks a single description.");
+    }
+    for (size_t c = 0; c < earlier->count; c++) {
+        if (strcmp(name, earlier->names[c]) == 0) {
+            field_reject(field, "The class %s is named twice.", field_describe(field));
+        }
+    }
+    return name;
+}
+
+Classes read_classes(Field request) {
+    Field array = field_member(request, "classes");
+    if (!field_present(array)) {
+        return HIGH_AND_LOW;
+    }
+    size_t count = field_length(array, 2, MAX_CLASSES);
+    Classes classes = {0};
+    for (; classes.count < count; classes.count++) {
+        classes.names[classes.count] = read_name(field_item(array, classes.count), &classes);
+    }
+    return classes;
+}
+
+/* A description that lacks its `type` has numbers where a class would have an object. */
+static bool holds_an_object(json_t *object) {
+    const char *key = NULL;
+    json_t *value = NULL;
+    json_object_foreach(object, key, value) {
+        if (json_is_object(value)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool is_single_description(Field field, const Classes *classes) {
+    if (!json_is_object(field.json)) {
+        field_expected(field, "an object with a type, or with one description for each class");
+    }
+    if (field_present(field_member(field, "type"))) {
+        return true;
+    }
+    if (!holds_an_object(field.json) && json_object_get(field.json, classes->names[0]) == NULL) {
+        return true;
+    }
+    field_check_keys(field, classes->names);
+    return false;
+}
+
+Field description_for_class(Field field, const Classes *classes, size_t class_index) {
+    if (is_single_description(field, classes)) {
+        return field;
+    }
+    Field member = field_member(field, classes->names[class_index]);
+    if (!json_is_object(member.json)) {
+        field_expected(member, "an object with a type");
+    }
+    return member;
+}

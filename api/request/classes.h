@@ -1,0 +1,21 @@
+/* The names of a request's classes, and fields that may be given for each. */
+#pragma once
+
+#include "api/request/field.h"
+#include "solvers/summary/output.h"
+
+typedef struct {
+    size_t count;
+    const char *names[MAX_CLASSES + 1]; /* highest priority first, then NULL */
+} Classes;
+
+#define HIGH_AND_LOW ((Classes){2, {"high", "low", NULL}})
+
+/* The request's `classes`, or high and low. */
+Classes read_classes(Field request);
+
+/* Whether `field` is one description, rather than one for each class. Checks the classes' keys. */
+bool is_single_description(Field field, const Classes *classes);
+
+/* The description that applies to a class: `field` itself, or its member of that name. */
+Field description_for_class(Field field, const Classes *classes, size_t class_index);

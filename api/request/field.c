@@ -1,0 +1,232 @@
+#include "api/request/field.h"
+
+#include "api/text.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+struct FieldPath {
+    const FieldPath *parent;
+    const char *key; /* NULL for an item of an array */
+    size_t index;
+};
+
+Field field_root(Reading *reading, json_t *json) {
+    return (Field){reading, json_is_null(json) ? NULL : json, NULL};
+}
+
+static Field child(Field parent, json_t *json, const char *key, size_t index) {
+    FieldPath *path = job_alloc(field_job(parent), 1, sizeof *path);
+    *path = (FieldPath){parent.path, key, index};
+    return (Field){parent.reading, json_is_null(json) ? NULL : json, path};
+}
+
+Field field_member(Field object, const char *key) {
+    if (field_present(object) && !json_is_object(object.json)) {
+        field_expected(object, "an object");
+    }
+    return child(object, json_object_get(object.json, key), key, 0);
+}
+
+Field field_item(Field array, size_t index) {
+    return child(array, json_array_get(array.json, index), NULL, index);
+}
+
+/* RFC 6901: '~' becomes "~0" and '/' becomes "~1". */
+static const char *escape_key(Job *job, const char *key) {
+    char *escaped = job_alloc(job, 2 * strlen(key) + 1, 1);
+    for (char *to = escaped; *key != '\0'; key++) {
+        if (*key == '~' || *key == '/') {
+            *to++ = '~';
+            *to++ = *key == '~' ? '0' : '1';
+        } else {
+            *to++ = *key;
+        }
+    }
+    return escaped;
+}
+
+const char *field_pointer(Field field) {
+    Job *job = field_job(field);
+    const char *pointer = "";
+    for (const FieldPath *path = field.path; path != NULL; path = path->parent) {
+        pointer = path->key == NULL
+                      ? text_format(job, "/%zu%s", path->index, pointer)
+                      : text_format(job, "/%s%s", escape_key(job, path->key), pointer);
+    }
+    return pointer;
+}
+
+const char *field_describe(Field field) {
+    const json_t *json = field.json;
+    if (json_is_number(json)) {
+        return text_format(field_job(field), "%.15g", json_number_value(json));
+    }
+    if (json_is_string(json)) {
+        return text_quote(field_job(field), json_string_value(json));
+    }
+    if (json_is_array(json)) {
+        return text_format(field_job(field), "an array of length %zu", json_array_size(json));
+    }
+    if (json_is_boolean(json)) {
+        return json_is_true(json) ? "true" : "false";
+    }
+    return json_is_object(json) ? "an object" : "nothing";
+}
+
+static _Noreturn void fail_at(Field field, JobStatus status, const char *detail) {
+    field_job(field)->pointer = field_pointer(field);
+    job_fail(field_job(field), status, "%s", detail);
+}
+
+void field_reject(Field field, const char *format, ...) {
+    char detail[DETAIL_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(detail, sizeof detail, format, arguments);
+    va_end(arguments);
+    fail_at(field, JOB_INVALID, detail);
+}
+
+void field_too_large(Field field, const char *format, ...) {
+    char detail[DETAIL_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(detail, sizeof detail, format, arguments);
+    va_end(arguments);
+    fail_at(field, JOB_TOO_LARGE, detail);
+}
+
+void field_expected(Field field, const char *expected) {
+    if (!field_present(field)) {
+        field_reject(field, "This field is missing; expected %s.", expected);
+    }
+    field_reject(field, "Found %s; expected %s.", field_describe(field), expected);
+}
+
+static bool listed(const char *word, const char *const *words) {
+    while (*words != NULL && strcmp(word, *words) != 0) {
+        words++;
+    }
+    return *words != NULL;
+}
+
+void field_check_keys(Field object, const char *const *known) {
+    Job *job = field_job(object);
+    if (!json_is_object(object.json)) {
+        field_expected(object, text_format(job, "an object with %s", text_choices(job, known)));
+    }
+    const char *key = NULL;
+    json_t *value = NULL;
+    json_object_foreach(object.json, key, value) {
+        if (!json_is_null(value) && !listed(key, known)) {
+            field_reject(field_member(object, key),
+                         "Unknown field %s; the nearest known one is \"%s\". Allowed here: %s.",
+                         text_quote(job, key), text_nearest(key, known), text_choices(job, known));
+        }
+    }
+}
+
+size_t field_length(Field array, size_t min, size_t max) {
+    size_t length = json_array_size(array.json);
+    if (json_is_array(array.json) && length >= min && length <= max) {
+        return length;
+    }
+    if (min == max) {
+        field_expected(array, text_format(field_job(array), "an array of length %zu", min));
+    }
+    if (length > max) {
+        field_too_large(array, "Found %zu entries; the limit is %zu.", length, max);
+    }
+    field_expected(array,
+                   text_format(field_job(array), "an array of %zu to %zu entries", min, max));
+}
+
+/* Also the no-break spaces that come with text copied from documents. */
+static const char *skip_spaces(const char *text) {
+    for (;;) {
+        text += strspn(text, " \t\r\n");
+        if (strncmp(text, "\u00A0", 2) == 0) {
+            text += 2;
+        } else if (strncmp(text, "\u202F", 3) == 0) {
+            text += 3;
+        } else {
+            return text;
+        }
+    }
+}
+
+const char *number_parse(const char *text, double *value) {
+    text = skip_spaces(text);
+    char *end = NULL;
+    *value = strtod(text, &end);
+    bool decimal = end > text && (size_t)(end - text) <= strspn(text, "0123456789+-.eE");
+    return decimal && isfinite(*value) ? skip_spaces(end) : NULL;
+}
+
+/* NaN when the field holds no number. */
+static double number_in(Field field) {
+    if (json_is_number(field.json)) {
+        return json_number_value(field.json) + 0.0; /* turns -0 into 0 */
+    }
+    double value = NAN;
+    const char *rest =
+        json_is_string(field.json) ? number_parse(json_string_value(field.json), &value) : NULL;
+    return rest != NULL && *rest == '\0' ? value + 0.0 : NAN;
+}
+
+double field_number(Field field, Range range) {
+    double value = number_in(field);
+    if (!(value >= range.min && value <= range.max)) {
+        field_expected(field, range.wording);
+    }
+    return value;
+}
+
+size_t field_whole(Field field, size_t min, size_t max) {
+    if (field_present(field) && field.json == field.reading->watched) {
+        field.reading->watched_is_whole = true;
+    }
+    double value = number_in(field);
+    if (!(value >= (double)min) || value != floor(value)) {
+        field_expected(field,
+                       text_format(field_job(field), "a whole number from %zu to %zu", min, max));
+    }
+    if (value > (double)max) {
+        field_too_large(field, "Found %s; the limit is %zu.", field_describe(field), max);
+    }
+    return (size_t)value;
+}
+
+bool field_boolean(Field field) {
+    if (json_is_boolean(field.json)) {
+        return json_is_true(field.json);
+    }
+    return field_word(field, NAMES("true", "false")) == 0;
+}
+
+const char *field_string(Field field) {
+    if (!json_is_string(field.json)) {
+        field_expected(field, "a string");
+    }
+    return json_string_value(field.json);
+}
+
+size_t field_word(Field field, const char *const *words) {
+    Job *job = field_job(field);
+    if (!json_is_string(field.json)) {
+        field_expected(field, text_choices(job, words));
+    }
+    const char *text = skip_spaces(json_string_value(field.json));
+    for (size_t i = 0; words[i] != NULL; i++) {
+        size_t length = strlen(words[i]);
+        if (strncasecmp(text, words[i], length) == 0 && *skip_spaces(text + length) == '\0') {
+            return i;
+        }
+    }
+    field_reject(field, "Found %s; expected %s. The nearest is \"%s\".", field_describe(field),
+                 text_choices(job, words), text_nearest(text, words));
+}

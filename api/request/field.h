@@ -1,0 +1,83 @@
+/* Reads one value of a request, and fails the job with its JSON Pointer when it is wrong.
+ * null reads as absent, a quoted number as a number, and a fixed word in any letter case. */
+#pragma once
+
+#include "api/json_job.h"
+
+#include <math.h>
+
+/* A list of names that ends with NULL. */
+#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+typedef struct FieldPath FieldPath;
+
+typedef struct {
+    Job *job;
+    const json_t *watched; /* a value whose kind sweeps and sizing need to learn; may be NULL */
+    bool watched_is_whole; /* it was read as a whole number */
+} Reading;
+
+typedef struct {
+    Reading *reading;
+    json_t *json; /* NULL when absent */
+    const FieldPath *path;
+} Field;
+
+typedef struct {
+    double min;
+    double max;
+    const char *wording; /* completes "expected ..." */
+} Range;
+
+/* Sizes stay within 1e-30 and 1e30, so that third moments and their ratios fit in a double. */
+#define POSITIVE ((Range){1e-30, 1e30, "a number above 0 (from 1e-30 to 1e30)"})
+#define NON_NEGATIVE ((Range){0, 1e30, "a number from 0 to 1e30"})
+#define ANY_NUMBER ((Range){-1e30, 1e30, "a number from -1e30 to 1e30"})
+#define PROBABILITY ((Range){0, 1, "a probability from 0 to 1"})
+
+static inline Job *field_job(Field field) {
+    return field.reading->job;
+}
+
+static inline bool field_present(Field field) {
+    return field.json != NULL;
+}
+
+Field field_root(Reading *reading, json_t *json);
+
+/* Absent when `object` lacks the key or is absent itself. */
+Field field_member(Field object, const char *key);
+Field field_item(Field array, size_t index);
+
+const char *field_pointer(Field field);
+
+/* The value as a message shows it. */
+const char *field_describe(Field field);
+
+/* Fail as invalid-model, and as model-too-large. */
+_Noreturn void field_reject(Field field, const char *format, ...) PRINTF_LIKE(2);
+_Noreturn void field_too_large(Field field, const char *format, ...) PRINTF_LIKE(2);
+
+/* Fails with "Found ...; expected `expected`." */
+_Noreturn void field_expected(Field field, const char *expected);
+
+/* Requires an object with no key outside `known`. */
+void field_check_keys(Field object, const char *const *known);
+
+/* Requires an array. Longer than `max` is model-too-large. */
+size_t field_length(Field array, size_t min, size_t max);
+
+double field_number(Field field, Range range);
+
+/* Above `max` is model-too-large. */
+size_t field_whole(Field field, size_t min, size_t max);
+
+bool field_boolean(Field field);
+const char *field_string(Field field);
+
+/* The index in `words` of the field's word. */
+size_t field_word(Field field, const char *const *words);
+
+/* Reads a decimal number at the start of `text`. Returns what follows it, without the spaces
+ * between, or NULL when there is no finite number. */
+const char *number_parse(const char *text, double *value);

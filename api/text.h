@@ -1,0 +1,18 @@
+/* Strings for messages, in a job's arena. */
+#pragma once
+
+#include "solvers/core/job.h"
+
+char *text_format(Job *job, const char *format, ...) PRINTF_LIKE(2);
+
+/* A copy with each byte that is not valid UTF-8 replaced by '?'. */
+char *text_valid_utf8(Job *job, const char *text);
+
+/* A user's text in quotes, cut short when long. */
+char *text_quote(Job *job, const char *text);
+
+/* "a, b or c", from a list that ends with NULL. */
+char *text_choices(Job *job, const char *const *words);
+
+/* The word, from a list that ends with NULL, that takes the fewest edits to reach. */
+const char *text_nearest(const char *text, const char *const *words);

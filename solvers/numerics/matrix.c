@@ -1,0 +1,165 @@
+#include "solvers/numerics/matrix.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <string.h>
+
+/* Below this many multiply-adds a loop beats the call into OpenBLAS, which takes a lock. */
+enum { SMALL_PRODUCT = 512 };
+
+bool matrix_library_init(void) {
+    openblas_set_num_threads(1);
+    return openblas_get_parallel() != OPENBLAS_SEQUENTIAL;
+}
+
+Matrix matrix_zeros(Job *job, size_t rows, size_t columns) {
+    return (Matrix){rows, columns, job_alloc(job, rows, columns * sizeof(double))};
+}
+
+Matrix matrix_identity(Job *job, size_t order) {
+    Matrix identity = matrix_zeros(job, order, order);
+    for (size_t i = 0; i < order; i++) {
+        matrix_row(identity, i)[i] = 1;
+    }
+    return identity;
+}
+
+Matrix matrix_copy(Job *job, Matrix source) {
+    source.entries = vector_copy(job, source.rows * source.columns, source.entries);
+    return source;
+}
+
+Matrix matrix_transpose(Job *job, Matrix source) {
+    Matrix transpose = matrix_zeros(job, source.columns, source.rows);
+    for (size_t i = 0; i < source.rows; i++) {
+        for (size_t j = 0; j < source.columns; j++) {
+            matrix_row(transpose, j)[i] = matrix_row(source, i)[j];
+        }
+    }
+    return transpose;
+}
+
+Matrix matrix_product(Job *job, Matrix left, Matrix right) {
+    Matrix product = matrix_zeros(job, left.rows, right.columns);
+    matrix_add_product(product, 1, left, right);
+    return product;
+}
+
+Matrix matrix_kronecker(Job *job, Matrix left, Matrix right) {
+    Matrix product = matrix_zeros(job, left.rows * right.rows, left.columns * right.columns);
+    for (size_t i = 0; i < product.rows; i++) {
+        for (size_t j = 0; j < left.columns; j++) {
+            vector_add(right.columns, matrix_row(product, i) + j * right.columns,
+                       matrix_row(left, i / right.rows)[j], matrix_row(right, i % right.rows));
+        }
+    }
+    return product;
+}
+
+void matrix_add(Matrix sum, double weight, Matrix term) {
+    vector_add(sum.rows * sum.columns, sum.entries, weight, term.entries);
+}
+
+void matrix_add_product(Matrix sum, double weight, Matrix left, Matrix right) {
+    if (left.rows * left.columns * right.columns > SMALL_PRODUCT) {
+        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)left.rows, (int)right.columns,
+                    (int)left.columns, weight, left.entries, (int)left.columns, right.entries,
+                    (int)right.columns, 1, sum.entries, (int)sum.columns);
+        return;
+    }
+    for (size_t i = 0; i < left.rows; i++) {
+        for (size_t k = 0; k < left.columns; k++) {
+            vector_add(right.columns, matrix_row(sum, i), weight * matrix_row(left, i)[k],
+                       matrix_row(right, k));
+        }
+    }
+}
+
+void matrix_scale(Matrix matrix, double factor) {
+    vector_scale(matrix.rows * matrix.columns, matrix.entries, factor);
+}
+
+double *matrix_row_times(Job *job, const double *row, Matrix matrix) {
+    double *product = job_doubles(job, matrix.columns);
+    for (size_t i = 0; i < matrix.rows; i++) {
+        vector_add(matrix.columns, product, row[i], matrix_row(matrix, i));
+    }
+    return product;
+}
+
+double *matrix_times_column(Job *job, Matrix matrix, const double *column) {
+    double *product = job_doubles(job, matrix.rows);
+    for (size_t i = 0; i < matrix.rows; i++) {
+        product[i] = vector_dot(matrix.columns, matrix_row(matrix, i), column);
+    }
+    return product;
+}
+
+double *matrix_row_sums(Job *job, Matrix matrix) {
+    double *sums = job_doubles(job, matrix.rows);
+    for (size_t i = 0; i < matrix.rows; i++) {
+        sums[i] = vector_sum(matrix.columns, matrix_row(matrix, i));
+    }
+    return sums;
+}
+
+/* LAPACK reads our rows as columns, so it factors the transpose; the solves allow for that. */
+Factored matrix_factor(Job *job, Matrix square) {
+    int order = (int)square.rows;
+    Factored factored = {matrix_copy(job, square), job_alloc(job, square.rows, sizeof(int))};
+    if (LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, order, order, factored.factors.entries, order,
+                            factored.pivots) != 0) {
+        job_fail(job, JOB_NOT_CONVERGED,
+                 "A linear system is singular to working precision. The model's rates may be too "
+                 "far apart.");
+    }
+    return factored;
+}
+
+void factored_solve_rows(Factored factored, Matrix rows) {
+    int order = (int)factored.factors.rows;
+    LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'N', order, (int)rows.rows, factored.factors.entries,
+                        order, factored.pivots, rows.entries, order);
+}
+
+void factored_solve_column(Factored factored, double *column) {
+    int order = (int)factored.factors.rows;
+    LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'T', order, 1, factored.factors.entries, order,
+                        factored.pivots, column, order);
+}
+
+double vector_dot(size_t count, const double *left, const double *right) {
+    /* OpenBLAS's vector code wins from about here. */
+    if (count >= 32) {
+        return cblas_ddot((int)count, left, 1, right, 1);
+    }
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        sum += left[i] * right[i];
+    }
+    return sum;
+}
+
+double vector_sum(size_t count, const double *values) {
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        sum += values[i];
+    }
+    return sum;
+}
+
+double *vector_copy(Job *job, size_t count, const double *values) {
+    return memcpy(job_doubles(job, count), values, count * sizeof(double));
+}
+
+void vector_add(size_t count, double *sum, double weight, const double *term) {
+    for (size_t i = 0; i < count; i++) {
+        sum[i] += weight * term[i];
+    }
+}
+
+void vector_scale(size_t count, double *values, double factor) {
+    for (size_t i = 0; i < count; i++) {
+        values[i] *= factor;
+    }
+}

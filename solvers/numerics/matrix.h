@@ -1,0 +1,55 @@
+/* Dense real matrices, stored by rows in a job's arena. Vectors are plain arrays. */
+#pragma once
+
+#include "solvers/core/job.h"
+
+typedef struct {
+    size_t rows;
+    size_t columns;
+    double *entries; /* entry (i, j) is entries[i * columns + j] */
+} Matrix;
+
+/* LU factors of a square matrix, for repeated solves. */
+typedef struct {
+    Matrix factors;
+    int *pivots;
+} Factored;
+
+static inline double *matrix_row(Matrix matrix, size_t row) {
+    return matrix.entries + row * matrix.columns;
+}
+
+/* Makes OpenBLAS safe and fast under many callers; call once, before any thread starts. False
+ * when the installed OpenBLAS is the serial variant, which is not thread-safe. */
+bool matrix_library_init(void);
+
+Matrix matrix_zeros(Job *job, size_t rows, size_t columns);
+Matrix matrix_identity(Job *job, size_t order);
+Matrix matrix_copy(Job *job, Matrix source);
+Matrix matrix_transpose(Job *job, Matrix source);
+Matrix matrix_product(Job *job, Matrix left, Matrix right);
+Matrix matrix_kronecker(Job *job, Matrix left, Matrix right);
+
+/* sum += weight * term */
+void matrix_add(Matrix sum, double weight, Matrix term);
+/* sum += weight * left * right */
+void matrix_add_product(Matrix sum, double weight, Matrix left, Matrix right);
+void matrix_scale(Matrix matrix, double factor);
+
+/* row * matrix, matrix * column, and matrix * (1, ..., 1) */
+double *matrix_row_times(Job *job, const double *row, Matrix matrix);
+double *matrix_times_column(Job *job, Matrix matrix, const double *column);
+double *matrix_row_sums(Job *job, Matrix matrix);
+
+/* Fails the job when the matrix is singular. */
+Factored matrix_factor(Job *job, Matrix square);
+/* In place: each row r of `rows` becomes r A^-1; the column c becomes A^-1 c. */
+void factored_solve_rows(Factored factored, Matrix rows);
+void factored_solve_column(Factored factored, double *column);
+
+double vector_dot(size_t count, const double *left, const double *right);
+double vector_sum(size_t count, const double *values);
+double *vector_copy(Job *job, size_t count, const double *values);
+/* sum += weight * term */
+void vector_add(size_t count, double *sum, double weight, const double *term);
+void vector_scale(size_t count, double *values, double factor);
