@@ -1,0 +1,14 @@
+/* Reads the arrivals that are independent from slot to slot. */
+#pragma once
+
+#include "api/request/link.h"
+#include "solvers/slotted/arrivals.h"
+
+enum { MAX_BATCH = 1000, MAX_SLOT_SOURCES = 1000000, MAX_SLOT_OUTCOMES = 10000 };
+
+/* `arrivals` is the request's field: one description per class, `switch` or `joint`. A bit rate
+ * becomes packets through `packet_bytes`, each class's mean size; they are 0 without a link. */
+SlotArrivals read_slot_arrivals(Field arrivals, const Link *link, const double packet_bytes[2]);
+
+/* Packets a slot, from 0 to `most`. */
+double read_slot_rate(Field rate, const Link *link, double packet_bytes, double most);
