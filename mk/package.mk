@@ -1,0 +1,35 @@
+# Installing, the Debian package and the container image, and the tests of all three.
+PREFIX ?= /usr/local
+MAINTAINER ?= The prioq authors
+DOC_FOLDER = $(DESTDIR)$(PREFIX)/share/doc/prioq
+DOCUMENTS := $(wildcard README.md) $(call find_files,docs examples,*)
+DEB_PACKAGES := dpkg-dev binutils
+
+.PHONY: install install-program install-build-packages uninstall deb test-install test-container
+
+install: install-program ## Install the program, manual and examples under DESTDIR and PREFIX
+	@for file in $(DOCUMENTS); do install -D -m 644 $$file "$(DOC_FOLDER)/$$file" || exit; done
+
+install-program: $(BUILD)/prioq
+	install -D -m 755 $< "$(DESTDIR)$(PREFIX)/bin/prioq"
+	install -D -m 644 packaging/copyright "$(DOC_FOLDER)/copyright"
+
+install-build-packages:
+	@scripts/packages.sh install $(BUILD_PACKAGES)
+
+uninstall: ## Remove what install put there
+	rm -rf "$(DESTDIR)$(PREFIX)/bin/prioq" "$(DOC_FOLDER)"
+
+deb: ## Install missing packages, and build build/prioq_VERSION_ARCH.deb
+	@scripts/packages.sh install $(BUILD_PACKAGES) $(DEB_PACKAGES)
+	@rm -rf build/deb build/prioq_*.deb
+	@$(SUBMAKE) VARIANT=release install DESTDIR=build/deb PREFIX=/usr
+	scripts/deb.sh build/deb $(VERSION) '$(MAINTAINER)' build
+
+test-install: ## Check that make install and the package, from a fresh clone of HEAD, solve an example
+	@scripts/packages.sh install $(BUILD_PACKAGES) $(DEB_PACKAGES) git
+	tests/packaging/install.sh
+
+test-container: deb ## Build and run the image, and install the package on a bare Debian (ENGINE=docker|buildah)
+	@scripts/packages.sh install curl python3
+	tests/packaging/container.sh $(ENGINE)
