@@ -1,0 +1,17 @@
+/* Numbers as an answer prints them, so that what is shown is what was used. */
+#pragma once
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { PRINTED_DIGITS = 15 };
+
+static inline double round_to_digits(double value, int digits) {
+    char text[32];
+    snprintf(text, sizeof text, "%.*g", digits, value);
+    return strtod(text, NULL);
+}
+
+static inline double as_printed(double value) {
+    return round_to_digits(value, PRINTED_DIGITS);
+}

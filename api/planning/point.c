@@ -1,0 +1,100 @@
+#include "api/planning/point.h"
+
+#include <stdio.h>
+#include <string.h>
+
+typedef struct {
+    Point *point;
+    Extent extent;
+} Attempt;
+
+static json_t *varied_base(Job *job, Point *point) {
+    const Study *study = point->study;
+    json_t *request = study->base.json;
+    for (size_t a = 0; a < study->axis_count && point->settings != NULL; a++) {
+        const Axis *axis = &study->axes[a];
+        for (const Pointer *path = axis->paths; path < axis->paths + axis->path_count; path++) {
+            json_t *value = axis_request_value(job, axis, point->settings[a]);
+            if (path == point->watched) {
+                point->reading.watched = value;
+            }
+            request = pointer_replace(path, request, value);
+        }
+    }
+    return request;
+}
+
+static void read_and_solve(Job *job, void *context) {
+    const Attempt *attempt = context;
+    Point *point = attempt->point;
+    const Study *study = point->study;
+    job_checkpoint(job);
+    point->reading = (Reading){.job = job};
+    Field field = {&point->reading, varied_base(job, point), study->base.path};
+    SolveRequest request = solve_read(study->model, field);
+    point->link = request.link;
+    switch (attempt->extent) {
+    case EXTENT_READ:
+        return;
+    case EXTENT_METRICS:
+        metrics_narrow_output(job, study->metric_count, study->metrics, &request);
+        break;
+    case EXTENT_MOMENTS:
+        request.output = output_moments_only();
+        break;
+    case EXTENT_FULL:
+        metrics_widen_output(job, study->metric_count, study->metrics, &request);
+        break;
+    }
+    point->response = solve_run(job, &request);
+}
+
+bool point_failure_is_fatal(JobStatus status) {
+    return status == JOB_DEADLINE || status == JOB_NO_MEMORY;
+}
+
+JobStatus point_attempt(Job *job, Point *point, Extent extent) {
+    job->warning_count = 0;
+    job->residual = 0;
+    JobStatus status = json_job_run(job, read_and_solve, &(Attempt){point, extent});
+    if (point_failure_is_fatal(status)) {
+        job_fail(job, status, "%s", job->detail);
+    }
+    return status;
+}
+
+static void keep_warnings(const Job *job, Outcome *outcome) {
+    for (const Warning *warning = job->warnings; warning < job->warnings + job->warning_count;
+         warning++) {
+        bool fresh = outcome->warning_count < COUNT_OF(outcome->warnings);
+        for (size_t i = 0; i < outcome->warning_count && fresh; i++) {
+            fresh = strcmp(outcome->warnings[i].code, warning->code) != 0;
+        }
+        if (fresh) {
+            outcome->warnings[outcome->warning_count++] = *warning;
+        }
+    }
+}
+
+void point_measure(const Study *study, const Setting *settings, Outcome *outcome,
+                   MetricValue *values) {
+    Point point = {.study = study, .settings = settings};
+    Job job;
+    job_init(&job, study->limits);
+    outcome->status = json_job_run(&job, read_and_solve, &(Attempt){&point, EXTENT_METRICS});
+    outcome->link = point.link;
+    outcome->warning_count = 0;
+    for (size_t m = 0; m < study->metric_count; m++) {
+        values[m] = outcome->status == JOB_OK ? metric_value(&study->metrics[m], point.response)
+                                              : (MetricValue){.state = METRIC_EMPTY};
+    }
+    if (outcome->status == JOB_OK) {
+        keep_warnings(&job, outcome);
+    } else if (job.pointer == NULL) {
+        memcpy(outcome->detail, job.detail, sizeof job.detail);
+    } else {
+        snprintf(outcome->detail, sizeof outcome->detail, "%.100s: %.370s", job.pointer,
+                 job.detail);
+    }
+    job_free(&job);
+}

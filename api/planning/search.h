@@ -1,0 +1,46 @@
+/* Finds the smallest or largest value at which every bound is met.
+ *
+ * A ladder of trials crosses the range. Between two neighbours, a bound that both miss is taken
+ * to be missed throughout; any other gap is halved. So a window between opposing bounds is found
+ * however narrow it is. docs/sweep-and-size.md states what this assumes. */
+#pragma once
+
+#include "solvers/core/job.h"
+
+enum { MAX_BOUNDS = 32, MAX_TRIALS = 600 };
+
+/* How near, relatively, a real value comes to the edge of the window. */
+#define SEARCH_TOLERANCE 4e-7
+
+typedef enum {
+    TRIAL_ANSWERED,
+    TRIAL_UNSTABLE,
+    TRIAL_INVALID,  /* the model does not take this value */
+    TRIAL_EMPTY,    /* a metric has no value */
+    TRIAL_UNSOLVED, /* too large or not converged: it may meet the bounds, for all we know */
+} TrialKind;
+
+typedef struct {
+    double value;
+    TrialKind kind;
+    double misses[MAX_BOUNDS]; /* 0 where the bound is met */
+    const void *record;        /* the caller's own */
+} Trial;
+
+typedef struct {
+    double min;
+    double max;
+    bool whole;
+    bool largest;
+    /* Fills in a zeroed trial that has its value. */
+    void (*evaluate)(void *context, Trial *trial);
+    void *context;
+} Search;
+
+typedef struct {
+    bool met;
+    const Trial *best;     /* the answer, or else the closest miss, or else the first trial */
+    const Trial *unsolved; /* a trial that may hide a better answer; NULL for none */
+} Finding;
+
+Finding search_run(Job *job, const Search *search);

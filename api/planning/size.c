@@ -1,0 +1,229 @@
+#include "api/planning/catalogue.h"
+#include "api/planning/digits.h"
+#include "api/planning/planning.h"
+#include "api/planning/point.h"
+#include "api/planning/targets.h"
+#include "api/response/problem.h"
+#include "api/text.h"
+
+typedef struct {
+    Job *job;
+    const Study *study;
+    const Axis *axis;
+    const Targets *targets;
+    bool largest;
+    bool answered; /* some trial was, so the metrics are known to exist */
+} Sizing;
+
+/* What a trial leaves for the messages. */
+typedef struct {
+    Outcome outcome;
+    MetricValue values[MAX_BOUNDS / 2];
+} Record;
+
+static TrialKind kind_of_failure(JobStatus status) {
+    if (status == JOB_UNSTABLE) {
+        return TRIAL_UNSTABLE;
+    }
+    return status == JOB_INVALID ? TRIAL_INVALID : TRIAL_UNSOLVED;
+}
+
+static void evaluate(void *context, Trial *trial) {
+    Sizing *sizing = context;
+    Record *record = job_alloc(sizing->job, 1, sizeof *record);
+    const Outcome *outcome = &record->outcome;
+    trial->record = record;
+    point_measure(sizing->study, &(Setting){NULL, trial->value}, &record->outcome, record->values);
+    if (point_failure_is_fatal(outcome->status)) {
+        job_fail(sizing->job, outcome->status, "%s", outcome->detail);
+    }
+    if (outcome->status != JOB_OK) {
+        trial->kind = kind_of_failure(outcome->status);
+        return;
+    }
+    if (!sizing->answered) {
+        catalogue_check_values(sizing->study, record->values);
+        sizing->answered = true;
+    }
+    for (size_t b = 0; b < sizing->targets->count; b++) {
+        const Bound *bound = &sizing->targets->bounds[b];
+        MetricValue value = record->values[bound->metric];
+        if (value.state == METRIC_FOUND) {
+            trial->misses[b] = bound_miss(bound, &outcome->link, value.number);
+        } else {
+            trial->kind = TRIAL_EMPTY;
+        }
+    }
+}
+
+static Search plan_search(Sizing *sizing) {
+    const Axis *axis = sizing->axis;
+    Search search = {axis->from, axis->to, axis->whole, sizing->largest, evaluate, sizing};
+    if (search.whole) {
+        search.min = ceil(search.min);
+        search.max = floor(search.max);
+    }
+    if (search.min > search.max) {
+        field_reject(axis->field, "This field takes whole numbers, and none lies from min to max.");
+    }
+    return search;
+}
+
+/* {"value"}, with its "unit" when it has one. */
+static json_t *write_value(const Sizing *sizing, double value) {
+    return json_pack("{soss*}", "value", axis_answer_value(sizing->axis, (Setting){NULL, value}),
+                     "unit", axis_unit(sizing->axis));
+}
+
+/* Why a trial has no answer. */
+static const char *describe_failure(const Sizing *sizing, const Trial *trial) {
+    const Record *record = trial->record;
+    return text_format(
+        sizing->job, "At %s: %s", axis_describe(sizing->job, sizing->axis, trial->value),
+        trial->kind == TRIAL_EMPTY ? "A metric has no value, as for a class without packets."
+                                   : record->outcome.detail);
+}
+
+static Reply reply_problem(Job *job, Problem problem, const json_t *json) {
+    return reply_json(job, problem_kind(problem)->status, PROBLEM_CONTENT_TYPE, json);
+}
+
+static Reply reply_unanswered(const Sizing *sizing, const Trial *trial) {
+    Job *job = sizing->job;
+    const Record *record = trial->record;
+    bool missed = trial->kind == TRIAL_UNSTABLE || trial->kind == TRIAL_EMPTY;
+    Problem problem = missed ? PROBLEM_INFEASIBLE : problem_of_status(record->outcome.status);
+    const char *detail = text_format(job, "No value in the range has an answer. %s",
+                                     describe_failure(sizing, trial));
+    return reply_problem(job, problem, problem_json(job, problem, detail, "/vary"));
+}
+
+static json_t *write_missed(const Sizing *sizing, const Trial *trial) {
+    const Record *record = trial->record;
+    json_t *missed = json_array();
+    for (size_t b = 0; b < sizing->targets->count; b++) {
+        const Bound *bound = &sizing->targets->bounds[b];
+        if (trial->misses[b] > 0) {
+            json_array_append_new(
+                missed,
+                json_pack("{sssosf}", "metric", sizing->study->metrics[bound->metric].pointer.text,
+                          "value", metric_value_json(record->values[bound->metric]),
+                          bound->upper ? "max" : "min", bound_limit(bound, &record->outcome.link)));
+        }
+    }
+    return missed;
+}
+
+static Reply reply_infeasible(const Sizing *sizing, Finding finding) {
+    Job *job = sizing->job;
+    const Trial *trial = finding.best;
+    const Record *record = trial->record;
+    size_t worst = 0;
+    for (size_t b = 1; b < sizing->targets->count; b++) {
+        worst = trial->misses[b] > trial->misses[worst] ? b : worst;
+    }
+    const Bound *bound = &sizing->targets->bounds[worst];
+    const char *detail = text_format(
+        job, "No value meets every target. The closest is %s, where %s is %.6g, %s of %.6g.",
+        axis_describe(job, sizing->axis, trial->value),
+        sizing->study->metrics[bound->metric].pointer.text, record->values[bound->metric].number,
+        bound->upper ? "above its max" : "below its min",
+        bound_limit(bound, &record->outcome.link));
+    if (finding.unsolved != NULL) {
+        detail = text_format(job, "%s Values beyond it could not be solved. %s", detail,
+                             describe_failure(sizing, finding.unsolved));
+    }
+    json_t *problem = problem_json(job, PROBLEM_INFEASIBLE, detail, field_pointer(bound->field));
+    json_t *closest = write_value(sizing, trial->value);
+    json_object_set_new(closest, "missed", write_missed(sizing, trial));
+    json_object_set_new(problem, "closest", closest);
+    return reply_problem(job, PROBLEM_INFEASIBLE, problem);
+}
+
+/* The response at `value`; NULL when there is none, or when it misses a target. */
+static json_t *confirmed_response(const Sizing *sizing, double value, Extent extent) {
+    Job *job = sizing->job;
+    Point point = {.study = sizing->study, .settings = &(Setting){NULL, value}};
+    ArenaMark mark = arena_mark(&job->arena);
+    bool met = point_attempt(job, &point, extent) == JOB_OK;
+    for (size_t b = 0; b < sizing->targets->count && met; b++) {
+        const Bound *bound = &sizing->targets->bounds[b];
+        MetricValue found = metric_value(&sizing->study->metrics[bound->metric], point.response);
+        met = found.state == METRIC_FOUND && bound_miss(bound, &point.link, found.number) == 0;
+    }
+    job->pointer = NULL;
+    if (!met) {
+        arena_rewind(&job->arena, mark);
+    }
+    return met ? point.response : NULL;
+}
+
+static void warn(Job *job, json_t *warnings, const char *code, const char *detail) {
+    json_array_append_new(
+        warnings, json_pack("{ssss}", "code", code, "detail", text_valid_utf8(job, detail)));
+}
+
+/* A fuller solve may differ in its last digits from the search's, so a real value that then
+ * misses takes one small step into the window. */
+static json_t *final_response(const Sizing *sizing, double *value, json_t *warnings) {
+    Job *job = sizing->job;
+    json_t *response = confirmed_response(sizing, *value, EXTENT_FULL);
+    double step = SEARCH_TOLERANCE * fabs(*value);
+    double inner = as_printed(*value + (sizing->largest ? -step : step));
+    if (response == NULL && job->status == JOB_OK && !sizing->axis->whole &&
+        inner >= sizing->axis->from && inner <= sizing->axis->to) {
+        response = confirmed_response(sizing, inner, EXTENT_FULL);
+        *value = response == NULL ? *value : inner;
+    }
+    if (response != NULL) {
+        return response;
+    }
+    warn(job, warnings, "partial-result",
+         text_format(job, "The result holds only what the targets need. %s",
+                     job->status == JOB_OK ? "With the base's output, rounding misses a target."
+                                           : job->detail));
+    response = confirmed_response(sizing, *value, EXTENT_METRICS);
+    if (response == NULL) {
+        job_fail(job, JOB_TOO_LARGE, "The result does not fit in memory beside the search.");
+    }
+    return response;
+}
+
+static Reply reply_sized(const Sizing *sizing, Finding finding) {
+    Job *job = sizing->job;
+    json_t *warnings = json_array();
+    if (finding.unsolved != NULL) {
+        warn(job, warnings, "search-limited",
+             text_format(job, "A %s value may meet the targets too, but could not be solved. %s",
+                         sizing->largest ? "larger" : "smaller",
+                         describe_failure(sizing, finding.unsolved)));
+    }
+    double value = finding.best->value;
+    json_t *response = final_response(sizing, &value, warnings);
+    json_t *answer = write_value(sizing, value);
+    json_object_set_new(answer, "result", response);
+    json_object_set_new(answer, "warnings", warnings);
+    return reply_json(job, 200, "application/json", answer);
+}
+
+Reply size_answer(Job *job, const Call *call, Field request) {
+    field_check_keys(request, NAMES("base", "vary", "goal", "targets"));
+    Study *study = study_begin(call, request);
+    study->axis_count = 1;
+    study->axes[0] = read_size_axis(field_member(request, "vary"), study->base.json, STUDY_SAMPLES);
+    Sizing sizing = {.job = job, .study = study, .axis = &study->axes[0]};
+    sizing.largest = field_word(field_member(request, "goal"), NAMES("smallest", "largest")) == 1;
+    Field targets = field_member(request, "targets");
+    read_target_metrics(study, targets);
+    study_check_axes(study);
+    catalogue_check_names(study);
+    sizing.targets = read_targets(study, targets);
+
+    Search search = plan_search(&sizing);
+    Finding finding = search_run(job, &search);
+    if (finding.met) {
+        return reply_sized(&sizing, finding);
+    }
+    return finding.best->kind == TRIAL_ANSWERED ? reply_infeasible(&sizing, finding)
+                                                : reply_unanswered(&sizing, finding.best);
+}

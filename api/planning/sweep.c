@@ -1,0 +1,179 @@
+#include "api/planning/catalogue.h"
+#include "api/planning/csv.h"
+#include "api/planning/planning.h"
+#include "api/planning/point.h"
+#include "api/response/problem.h"
+#include "api/text.h"
+
+/* Each point writes its own row and nothing else, so the threads cannot change the answer. */
+typedef struct {
+    const Study *study;
+    size_t row_count;
+    Outcome *outcomes;
+    MetricValue *values;  /* by row, then by metric */
+    size_t first_shared;  /* the rows from here on go to the executor */
+    atomic_size_t done;   /* rows that ran to their end */
+    atomic_int abandoned; /* the JobStatus that ends the whole sweep, or JOB_OK */
+} Sweep;
+
+static void read_axes(Study *study, Field vary) {
+    study->axis_count = field_length(vary, 1, MAX_AXES);
+    double points = 1;
+    for (size_t a = 0; a < study->axis_count; a++) {
+        study->axes[a] = read_sweep_axis(field_item(vary, a), study->base.json);
+        points *= (double)study->axes[a].count;
+    }
+    if (points > MAX_SWEEP_POINTS) {
+        field_too_large(vary, "The axes make %.15g points; the limit is %d. Use fewer points.",
+                        points, MAX_SWEEP_POINTS);
+    }
+}
+
+static void read_metrics(Study *study, Field metrics) {
+    study->metric_count = field_length(metrics, 1, MAX_METRICS);
+    for (size_t m = 0; m < study->metric_count; m++) {
+        study->metrics[m] = read_metric(field_item(metrics, m));
+    }
+}
+
+static MetricValue *row_values(const Sweep *sweep, size_t row) {
+    return sweep->values + row * sweep->study->metric_count;
+}
+
+static void measure_row(Sweep *sweep, size_t row) {
+    if (atomic_load(&sweep->abandoned) != JOB_OK) {
+        return;
+    }
+    Setting settings[MAX_AXES];
+    study_settings(sweep->study, row, settings);
+    point_measure(sweep->study, settings, &sweep->outcomes[row], row_values(sweep, row));
+    if (point_failure_is_fatal(sweep->outcomes[row].status)) {
+        atomic_store(&sweep->abandoned, (int)sweep->outcomes[row].status);
+    } else {
+        atomic_fetch_add(&sweep->done, 1);
+    }
+}
+
+static void measure_shared_row(void *context, size_t index) {
+    Sweep *sweep = context;
+    measure_row(sweep, sweep->first_shared + index);
+}
+
+static void fail_if_abandoned(Job *job, Sweep *sweep) {
+    JobStatus status = (JobStatus)atomic_load(&sweep->abandoned);
+    if (status != JOB_OK) {
+        job->pointer = NULL;
+        job_fail(job, status,
+                 "%s after %zu of %zu points. Ask for fewer points or cheaper metrics, or try "
+                 "again when the service is less busy.",
+                 status == JOB_DEADLINE ? "The deadline passed" : "The machine ran out of memory",
+                 atomic_load(&sweep->done), sweep->row_count);
+    }
+}
+
+/* The first answer comes alone, so that a metric which the model lacks is refused at once. */
+static void measure_rows(Job *job, Sweep *sweep, const Executor *executor) {
+    for (bool answered = false; !answered && sweep->first_shared < sweep->row_count;) {
+        size_t row = sweep->first_shared++;
+        measure_row(sweep, row);
+        fail_if_abandoned(job, sweep);
+        catalogue_check_values(sweep->study, row_values(sweep, row));
+        answered = sweep->outcomes[row].status == JOB_OK;
+    }
+    size_t left = sweep->row_count - sweep->first_shared;
+    if (executor != NULL && left > 0) {
+        executor->for_each(executor->self, left, measure_shared_row, sweep);
+    } else {
+        for (size_t i = 0; i < left; i++) {
+            measure_shared_row(sweep, i);
+        }
+    }
+    fail_if_abandoned(job, sweep);
+}
+
+static void add_note(Job *job, json_t *notes, size_t row, const char *code, const char *detail) {
+    json_array_append_new(notes, json_pack("{sIssss}", "row", (json_int_t)row, "code", code,
+                                           "detail", text_valid_utf8(job, detail)));
+}
+
+static void write_notes(Job *job, const Sweep *sweep, size_t row, json_t *answer) {
+    const Outcome *outcome = &sweep->outcomes[row];
+    if (outcome->status != JOB_OK) {
+        add_note(job, json_object_get(answer, "errors"), row,
+                 problem_kind(problem_of_status(outcome->status))->code, outcome->detail);
+        return;
+    }
+    json_t *warnings = json_object_get(answer, "warnings");
+    for (size_t i = 0; i < outcome->warning_count; i++) {
+        add_note(job, warnings, row, outcome->warnings[i].code, outcome->warnings[i].detail);
+    }
+    for (size_t m = 0; m < sweep->study->metric_count; m++) {
+        if (row_values(sweep, row)[m].state != METRIC_FOUND) {
+            add_note(job, warnings, row, "no-value",
+                     text_format(job,
+                                 "%s has no value here, as for the delay of a class without "
+                                 "packets or an entry past the end of a pmf.",
+                                 sweep->study->metrics[m].pointer.text));
+            break;
+        }
+    }
+}
+
+static json_t *write_row(const Sweep *sweep, size_t row) {
+    const Study *study = sweep->study;
+    Setting settings[MAX_AXES];
+    study_settings(study, row, settings);
+    json_t *cells = json_array();
+    for (size_t a = 0; a < study->axis_count; a++) {
+        json_array_append_new(cells, axis_answer_value(&study->axes[a], settings[a]));
+    }
+    for (size_t m = 0; m < study->metric_count; m++) {
+        json_array_append_new(cells, metric_value_json(row_values(sweep, row)[m]));
+    }
+    return cells;
+}
+
+static json_t *write_columns(const Study *study) {
+    json_t *columns = json_array();
+    json_t *units = json_array();
+    bool any_unit = false;
+    for (const Axis *axis = study->axes; axis < study->axes + study->axis_count; axis++) {
+        json_array_append_new(columns, json_string(axis->paths[0].text));
+        json_array_append_new(units, json_pack("s?", axis_unit(axis)));
+        any_unit |= axis_unit(axis) != NULL;
+    }
+    for (size_t m = 0; m < study->metric_count; m++) {
+        json_array_append_new(columns, json_string(study->metrics[m].pointer.text));
+    }
+    return json_pack("{soso*}", "columns", columns, "units", any_unit ? units : NULL);
+}
+
+static json_t *write_answer(Job *job, const Sweep *sweep) {
+    json_t *answer = write_columns(sweep->study);
+    json_t *rows = json_array();
+    json_object_set_new(answer, "rows", rows);
+    json_object_set_new(answer, "errors", json_array());
+    json_object_set_new(answer, "warnings", json_array());
+    for (size_t row = 0; row < sweep->row_count; row++) {
+        json_array_append_new(rows, write_row(sweep, row));
+        write_notes(job, sweep, row, answer);
+    }
+    return answer;
+}
+
+Reply sweep_answer(Job *job, const Call *call, Field request) {
+    field_check_keys(request, NAMES("base", "vary", "metrics"));
+    Study *study = study_begin(call, request);
+    read_axes(study, field_member(request, "vary"));
+    read_metrics(study, field_member(request, "metrics"));
+    study_check_axes(study);
+    catalogue_check_names(study);
+
+    Sweep sweep = {.study = study, .row_count = study_point_count(study)};
+    sweep.outcomes = job_alloc(job, sweep.row_count, sizeof *sweep.outcomes);
+    sweep.values = job_alloc(job, sweep.row_count * study->metric_count, sizeof *sweep.values);
+    measure_rows(job, &sweep, call->executor);
+
+    json_t *answer = write_answer(job, &sweep);
+    return call->csv ? csv_reply(job, answer) : reply_json(job, 200, "application/json", answer);
+}

@@ -1,0 +1,87 @@
+#include "api/planning/targets.h"
+
+#include "api/planning/digits.h"
+#include "api/text.h"
+
+#include <float.h>
+
+static Bound read_bound(const Study *study, Field field, size_t metric, bool upper) {
+    Bound bound = {field, metric, upper, read_measure(field)};
+    if (!(fabs(bound.limit.value) <= ANY_NUMBER.max)) {
+        field_expected(field, ANY_NUMBER.wording);
+    }
+    if (bound.limit.dimension == UNIT_NONE) {
+        return bound;
+    }
+    static const char *const wording[] = {[UNIT_NONE] = "a bare number",
+                                          [UNIT_PACKET_RATE] = "a rate such as \"500 pps\"",
+                                          [UNIT_TIME] = "a time such as \"20 ms\""};
+    const char *unit = text_quote(field_job(field), bound.limit.unit);
+    Dimension dimension = metric_dimension(&study->metrics[metric]);
+    if (bound.limit.dimension != dimension) {
+        field_reject(field, "The unit %s does not fit this metric; expected %s.", unit,
+                     wording[dimension]);
+    }
+    if (!field_present(field_member(study->base, "link"))) {
+        field_reject(field, "The unit %s needs a link in the base; or write a bare number.", unit);
+    }
+    return bound;
+}
+
+static void read_bounds(const Study *study, Field target, size_t metric, Targets *targets) {
+    Field min = field_member(target, "min");
+    Field max = field_member(target, "max");
+    if (!field_present(min) && !field_present(max)) {
+        field_reject(target, "A target needs max, min or both.");
+    }
+    Bound *first = &targets->bounds[targets->count];
+    if (field_present(min)) {
+        targets->bounds[targets->count++] = read_bound(study, min, metric, false);
+    }
+    if (field_present(max)) {
+        targets->bounds[targets->count++] = read_bound(study, max, metric, true);
+    }
+    Measure last = targets->bounds[targets->count - 1].limit;
+    if (last.dimension == first->limit.dimension && last.value < first->limit.value) {
+        field_reject(max, "Found %s; expected no less than min, which is %s.", field_describe(max),
+                     field_describe(min));
+    }
+}
+
+void read_target_metrics(Study *study, Field array) {
+    study->metric_count = field_length(array, 1, MAX_BOUNDS / 2);
+    for (size_t m = 0; m < study->metric_count; m++) {
+        Field target = field_item(array, m);
+        field_check_keys(target, NAMES("metric", "min", "max"));
+        study->metrics[m] = read_metric(field_member(target, "metric"));
+    }
+}
+
+Targets *read_targets(const Study *study, Field array) {
+    Targets *targets = job_alloc(field_job(array), 1, sizeof *targets);
+    for (size_t m = 0; m < study->metric_count; m++) {
+        read_bounds(study, field_item(array, m), m, targets);
+    }
+    return targets;
+}
+
+double bound_limit(const Bound *bound, const Link *link) {
+    switch (bound->limit.dimension) {
+    case UNIT_TIME:
+        return as_printed(bound->limit.value / link->unit_seconds);
+    case UNIT_PACKET_RATE:
+        return as_printed(bound->limit.value * link->unit_seconds);
+    default:
+        return bound->limit.value;
+    }
+}
+
+double bound_miss(const Bound *bound, const Link *link, double value) {
+    double limit = bound_limit(bound, link);
+    value = as_printed(value);
+    if (bound->upper ? value <= limit : value >= limit) {
+        return 0;
+    }
+    double miss = limit > 0 ? log(fmax(value, DBL_MIN)) - log(limit) : value - limit;
+    return fmax(fabs(miss), DBL_MIN);
+}
