@@ -1,30 +1,81 @@
-#include "api/api.h"
-#include "api/request/body.h"
+#include "api/text.h"
+#include "server/commands/commands.h"
 
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
+static const struct {
+    const char *name;
+    Command command;
+    int (*run)(const Options *options);
+} COMMANDS[] = {
+    {"serve", COMMAND_SERVE, command_serve},    {"solve", COMMAND_SOLVE, command_solve},
+    {"sweep", COMMAND_SWEEP, command_sweep},    {"size", COMMAND_SIZE, command_size},
+    {"health", COMMAND_HEALTH, command_health},
+};
+
+static void print_usage(FILE *out) {
+    fputs("Exact delay, loss and queue lengths on a priority link.\n\n"
+          "Usage:\n"
+          "  prioq serve [FLAGS]             run the HTTP service\n"
+          "  prioq solve MODEL FILE          print one model's results\n"
+          "  prioq sweep MODEL FILE [--csv]  print a table over a range of parameters\n"
+          "  prioq size MODEL FILE           print the parameter value that meets targets\n"
+          "  prioq health [--port N]         exit 0 if the service on this machine answers\n"
+          "  prioq --help | --version\n\n"
+          "FILE holds a JSON request; - is standard input.\n\nModels:\n",
+          out);
+    for (size_t i = 0; i < model_count(); i++) {
+        fprintf(out, "  %s\n", model_at(i)->name);
+    }
+    fputs("\nFlags:\n", out);
+    options_describe(out);
+    fputs("\nA flag with a value is also a variable, such as PRIOQ_IDLE_TIMEOUT; the flag wins.\n"
+          "PRIOQ_TOKEN, or a file named by PRIOQ_TOKEN_FILE, sets a bearer token for /v1.\n"
+          "Exit status: 0 for an answer, 1 for a problem, 2 for a wrong command line.\n",
+          out);
+}
+
+static bool has_argument(char *const *arguments, const char *wanted) {
+    while (*arguments != NULL && strcmp(*arguments, wanted) != 0) {
+        arguments++;
+    }
+    return *arguments != NULL;
+}
+
+static int run_command(const char *name, char *const *arguments) {
+    const char *names[COUNT_OF(COMMANDS) + 1] = {0};
+    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++) {
+        names[i] = COMMANDS[i].name;
+        if (strcmp(name, names[i]) == 0) {
+            Options options;
+            bool valid = options_read(&options, COMMANDS[i].command, arguments);
+            return valid ? COMMANDS[i].run(&options) : EXIT_USAGE;
+        }
+    }
+    complain("there is no command \"%s\"; the nearest is %s. See prioq --help", name,
+             text_nearest(name, names));
+    return EXIT_USAGE;
+}
+
 int main(int count, char **arguments) {
-    static char body[MAX_BODY_BYTES];
-    Call call = {.body = body, .limits = {DEFAULT_MEMORY_BYTES, INFINITY, NULL}};
-    while (count == 4 && call.operation < OPERATION_COUNT &&
-           strcmp(arguments[1], operation_name(call.operation)) != 0) {
-        call.operation++;
+    if (count < 2) {
+        print_usage(stderr);
+        return EXIT_USAGE;
     }
-    if (count != 4 || call.operation == OPERATION_COUNT || api_init() != NULL ||
-        (call.model = model_find(arguments[2])) == NULL) {
-        fputs("usage: prioq solve|sweep|size MODEL FILE\n", stderr);
-        return 2;
+    if (has_argument(arguments, "--help") || has_argument(arguments, "-h") ||
+        strcmp(arguments[1], "help") == 0) {
+        print_usage(stdout);
+        return EXIT_SUCCESS;
     }
-    FILE *file = strcmp(arguments[3], "-") == 0 ? stdin : fopen(arguments[3], "rb");
-    if (file == NULL) {
-        perror(arguments[3]);
-        return 2;
+    if (has_argument(arguments, "--version")) {
+        puts("prioq " PRIOQ_VERSION);
+        return EXIT_SUCCESS;
     }
-    call.size = fread(body, 1, sizeof body, file);
-    Reply reply = api_answer(&call);
-    fwrite(reply.body, 1, reply.size, stdout);
-    int status = reply.status != 200;
-    reply_free(&reply);
-    return status;
+    const char *fault = api_init();
+    if (fault != NULL) {
+        complain("%s", fault);
+        return EXIT_FAILURE;
+    }
+    return run_command(arguments[1], arguments + 2);
 }

@@ -1,0 +1,44 @@
+#include "server/commands/progress.h"
+
+#include <pthread.h>
+#include <stdio.h>
+
+static const double REDRAW_SECONDS = 0.1;
+
+typedef struct {
+    void (*task)(void *context, size_t index);
+    void *context;
+    size_t count;
+    pthread_mutex_t lock; /* guards what follows, and the terminal */
+    size_t done;
+    double drawn_at;
+} Progress;
+
+static void draw(Progress *progress) {
+    progress->drawn_at = monotonic_seconds();
+    fprintf(stderr, "\r%zu of %zu points", progress->done, progress->count);
+}
+
+static void run_and_count(void *context, size_t index) {
+    Progress *progress = context;
+    progress->task(progress->context, index);
+    pthread_mutex_lock(&progress->lock);
+    progress->done++;
+    if (monotonic_seconds() > progress->drawn_at + REDRAW_SECONDS) {
+        draw(progress);
+    }
+    pthread_mutex_unlock(&progress->lock);
+}
+
+static void for_each(void *self, size_t count, void (*task)(void *context, size_t index),
+                     void *context) {
+    const Executor *inner = self;
+    Progress progress = {task, context, count, PTHREAD_MUTEX_INITIALIZER, 0, 0};
+    draw(&progress);
+    inner->for_each(inner->self, count, run_and_count, &progress);
+    fputs("\r\033[K", stderr); /* erases the line */
+}
+
+Executor progress_executor(const Executor *inner) {
+    return (Executor){for_each, (void *)inner};
+}

@@ -1,0 +1,7 @@
+/* libmicrohttpd's callbacks: a request's path from its headers to its log line. */
+#pragma once
+
+#include "server/http/server.h"
+
+/* The daemon has no thread of its own; loop_run drives it. NULL on failure. */
+struct MHD_Daemon *handler_start_daemon(Server *server, int listener);

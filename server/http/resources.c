@@ -1,0 +1,44 @@
+#include "server/http/resources.h"
+
+#include "server/refusals.h"
+
+static Reply borrowed(Reply reply) {
+    reply.owned = NULL;
+    return reply;
+}
+
+static Reply report_metrics(const Server *server) {
+    PoolLoad load = pool_load(server->pool);
+    const Sample samples[] = {
+        {"prioq_queue_depth", "gauge", "Requests that wait for a worker.", load.queued},
+        {"prioq_queue_capacity", "gauge", "Requests that may wait.", server->options->queue},
+        {"prioq_busy_workers", "gauge", "Workers that are solving.", load.busy},
+        {"prioq_workers", "gauge", "Worker threads.", server->options->workers},
+        {"prioq_connections", "gauge", "Open connections.", server->clients.count},
+        {"prioq_body_bytes", "gauge", "Memory held for request bodies.", server->body_bytes},
+        {"prioq_log_dropped_lines_total", "counter", "Log lines that no reader took in time.",
+         log_dropped_lines(server->log)},
+    };
+    return metrics_reply(server->metrics, samples, COUNT_OF(samples));
+}
+
+Reply resource_reply(const Server *server, Target target) {
+    static const char ok[] = "{\"status\":\"ok\"}\n";
+    const BundledFile *file = target.file;
+    if (file != NULL) {
+        return (Reply){200, route_file_type(file), file->bytes, file->size, NULL};
+    }
+    if (target.route == ROUTE_READY && server_is_draining(server)) {
+        return refuse(PROBLEM_OVERLOADED, "This replica is shutting down. Use another.");
+    }
+    switch (target.route) {
+    case ROUTE_MODELS:
+        return borrowed(server->models);
+    case ROUTE_OPENAPI:
+        return borrowed(server->openapi);
+    case ROUTE_METRICS:
+        return report_metrics(server);
+    default:
+        return (Reply){200, "application/json", ok, sizeof ok - 1, NULL};
+    }
+}

@@ -1,0 +1,37 @@
+/* What a path names. */
+#pragma once
+
+#include "api/api.h"
+#include "api/bundle.h"
+
+/* The first routes are the operations, in their order. */
+typedef enum {
+    ROUTE_MODELS = OPERATION_COUNT,
+    ROUTE_OPENAPI,
+    ROUTE_HEALTH,
+    ROUTE_READY,
+    ROUTE_METRICS,
+    ROUTE_PAGE,
+    ROUTE_ASSET,
+    ROUTE_UNKNOWN,
+    ROUTE_COUNT,
+} Route;
+
+typedef struct {
+    Route route;
+    const Model *model;      /* of an operation; NULL when the name is unknown */
+    const BundledFile *file; /* of the page or an asset */
+} Target;
+
+Target route_find(const char *path);
+
+/* The path, with a placeholder for the part that varies. */
+const char *route_label(Route route);
+
+bool route_is_operation(Route route);
+bool route_allows(Route route, const char *method);
+
+/* For the Allow header. */
+const char *route_methods(Route route);
+
+const char *route_file_type(const BundledFile *file);

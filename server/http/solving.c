@@ -1,0 +1,140 @@
+#include "server/http/solving.h"
+
+#include "server/http/accept.h"
+#include "server/http/upload.h"
+#include "server/refusals.h"
+
+#include <poll.h>
+#include <stdlib.h>
+
+/* Most answers come sooner than this, and then nobody need ask whether the client is there. */
+static const double UNWATCHED_SECONDS = 0.05;
+
+/* Apart from its client, since a cancelled solve runs on until its next checkpoint. */
+typedef struct Solving {
+    Task task; /* first, so that a Task is also its Solving */
+    Call call;
+    Body body;
+    atomic_bool cancelled;
+    Client *client; /* NULL once nobody waits; the worker never reads it */
+    double started; /* the worker sets this and the next two */
+    double finished;
+    Reply reply;
+} Solving;
+
+static void run(Task *task) {
+    Solving *solving = (Solving *)task;
+    solving->started = monotonic_seconds();
+    solving->reply = api_answer(&solving->call);
+    solving->finished = monotonic_seconds();
+}
+
+static void discard(Server *server, Solving *solving) {
+    upload_release(server, &solving->body);
+    reply_free(&solving->reply);
+    free(solving);
+    server->solvings--;
+}
+
+static Call call_of(const Server *server, const Client *client, const atomic_bool *cancelled) {
+    const Exchange *exchange = &client->exchange;
+    Operation operation = (Operation)exchange->target.route;
+    bool sweep = operation == OPERATION_SWEEP;
+    double deadline =
+        fmin(exchange->arrival + server->options->deadline, server_last_deadline(server));
+    return (Call){.operation = operation,
+                  .model = exchange->target.model,
+                  .body = exchange->body.size == 0 ? "" : exchange->body.bytes,
+                  .size = exchange->body.size,
+                  .csv = sweep && accept_prefers_csv(client_header(client, "Accept")),
+                  .limits = {server->options->memory_mib * MEBIBYTE, deadline, cancelled},
+                  .executor = sweep ? pool_executor(server->pool) : NULL};
+}
+
+void solving_start(Server *server, Client *client) {
+    Exchange *exchange = &client->exchange;
+    Solving *solving = calloc(1, sizeof *solving);
+    if (solving == NULL) {
+        exchange->reply = refuse_without_memory();
+        return;
+    }
+    server->solvings++;
+    solving->call = call_of(server, client, &solving->cancelled);
+    solving->task = (Task){.run = run, .single = solving->call.executor == NULL};
+    solving->client = client;
+    solving->body = exchange->body;
+    exchange->body = (Body){0};
+    if (!pool_submit(server->pool, &solving->task)) {
+        discard(server, solving);
+        exchange->reply = refuse(PROBLEM_OVERLOADED,
+                                 "Every worker is busy and the queue of %zu is full. Try again "
+                                 "shortly.",
+                                 server->options->queue);
+        return;
+    }
+    exchange->solving = solving;
+    client_enter(&server->clients, client, PHASE_SOLVING);
+    MHD_suspend_connection(client->connection);
+}
+
+static void resume(Server *server, Client *client, Reply reply) {
+    client->exchange.solving = NULL;
+    client->exchange.reply = reply;
+    client_enter(&server->clients, client, PHASE_SOLVED);
+    MHD_resume_connection(client->connection);
+}
+
+void solving_collect(Server *server) {
+    for (Task *task; (task = pool_collect(server->pool)) != NULL;) {
+        Solving *solving = (Solving *)task;
+        Client *client = solving->client;
+        if (client != NULL) {
+            client->exchange.timed = true;
+            client->exchange.queue_seconds = fmax(0, solving->started - client->since);
+            client->exchange.solve_seconds = solving->finished - solving->started;
+            resume(server, client, solving->reply);
+            solving->reply = (Reply){0};
+        }
+        discard(server, solving);
+    }
+}
+
+/* Returns whether a worker had started on it. */
+static bool cancel(Server *server, Solving *solving) {
+    if (pool_withdraw(server->pool, &solving->task)) {
+        discard(server, solving);
+        return false;
+    }
+    solving->client = NULL;
+    atomic_store(&solving->cancelled, true);
+    return true;
+}
+
+/* A client that closed and one that only stopped sending look alike until something is sent to
+ * them. One byte of urgent data stays out of the stream that the second reads, and makes the first
+ * reset the connection, which the next call sees. */
+static bool is_gone(Client *client) {
+    struct pollfd socket = {client->fd, POLLRDHUP, 0};
+    poll(&socket, 1, 0);
+    if (socket.revents == POLLRDHUP && !client->exchange.probed) {
+        client->exchange.probed = true;
+        send(client->fd, "\n", 1, MSG_OOB | MSG_DONTWAIT | MSG_NOSIGNAL);
+    }
+    return (socket.revents & (POLLHUP | POLLERR)) != 0;
+}
+
+void solving_watch(Server *server, Client *client, double now) {
+    Solving *solving = client->exchange.solving;
+    if (now > solving->call.limits.deadline) {
+        const char *state = cancel(server, solving)
+                                ? "before the answer was ready. Ask for less output, reduce the "
+                                  "model, or try"
+                                : "while the request waited for a worker. Try";
+        resume(server, client,
+               refuse(PROBLEM_DEADLINE_EXCEEDED,
+                      "The deadline passed %s again when the service is less busy.", state));
+    } else if (now > client->since + UNWATCHED_SECONDS && is_gone(client)) {
+        cancel(server, solving);
+        resume(server, client, (Reply){0});
+    }
+}
