@@ -23,7 +23,7 @@ spec:
       automountServiceAccountToken: false
       # A Service named prioq would otherwise set PRIOQ_PORT to a tcp:// address.
       enableServiceLinks: false
-      # Covers the pause before SIGTERM, the deadline, and delivering the last answers.
+      # Covers the drain delay, the deadline, and delivering the last answers.
       terminationGracePeriodSeconds: 60
       securityContext:
         runAsNonRoot: true
@@ -36,6 +36,9 @@ spec:
             - name: http
               containerPort: 8080
           env:
+            # Requests still arrive until every node has dropped this pod from the Service.
+            - name: PRIOQ_DRAIN_DELAY
+              value: "5"
             - name: PRIOQ_TOKEN
               valueFrom:
                 secretKeyRef:
@@ -62,11 +65,6 @@ spec:
               port: http
             periodSeconds: 2
             timeoutSeconds: 2
-          lifecycle:
-            # Requests still arrive until every node has dropped this pod from the Service.
-            preStop:
-              exec:
-                command: [sleep, "5"]
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
