@@ -96,12 +96,13 @@ void loop_run(Server *server) {
             server->drain_start = now;
             log_line(server->log, "\"event\":\"draining\"");
         }
-        if (now >= next_tick) {
-            next_tick = now + 1e-3 * TICK_MILLISECONDS;
-            watchdog_inspect(server, now);
-        }
         /* A daemon that was full listens again only in the run after its connections closed. */
         resting = !has_work(server) && !server_is_draining(server);
+        if (now >= next_tick) {
+            next_tick = now + 1e-3 * TICK_MILLISECONDS;
+            MHD_run(server->daemon); /* a client is not late with what waits unread */
+            watchdog_inspect(server, now);
+        }
         MHD_run(server->daemon);
         resting = resting && !has_work(server);
         if (listening && !should_listen(server, now)) {

@@ -10,6 +10,9 @@
 /* Most answers come sooner than this, and then nobody need ask whether the client is there. */
 static const double UNWATCHED_SECONDS = 0.05;
 
+/* A running solve has this long past the deadline to say for itself how far it got. */
+static const double GRACE_SECONDS = 0.04;
+
 /* Apart from its client, since a cancelled solve runs on until its next checkpoint. */
 typedef struct Solving {
     Task task; /* first, so that a Task is also its Solving */
@@ -99,15 +102,18 @@ void solving_collect(Server *server) {
     }
 }
 
-/* Returns whether a worker had started on it. */
-static bool cancel(Server *server, Solving *solving) {
-    if (pool_withdraw(server->pool, &solving->task)) {
+/* False when a worker has already started on it. */
+static bool withdraw(Server *server, Solving *solving) {
+    bool withdrawn = pool_withdraw(server->pool, &solving->task);
+    if (withdrawn) {
         discard(server, solving);
-        return false;
     }
+    return withdrawn;
+}
+
+static void abandon(Solving *solving) {
     solving->client = NULL;
     atomic_store(&solving->cancelled, true);
-    return true;
 }
 
 /* A client that closed and one that only stopped sending look alike until something is sent to
@@ -125,16 +131,22 @@ static bool is_gone(Client *client) {
 
 void solving_watch(Server *server, Client *client, double now) {
     Solving *solving = client->exchange.solving;
-    if (now > solving->call.limits.deadline) {
-        const char *state = cancel(server, solving)
-                                ? "before the answer was ready. Ask for less output, reduce the "
-                                  "model, or try"
-                                : "while the request waited for a worker. Try";
+    double overdue = now - solving->call.limits.deadline;
+    if (overdue > 0 && withdraw(server, solving)) {
         resume(server, client,
                refuse(PROBLEM_DEADLINE_EXCEEDED,
-                      "The deadline passed %s again when the service is less busy.", state));
+                      "The deadline passed while the request waited for a worker. Try again when "
+                      "the service is less busy."));
+    } else if (overdue > GRACE_SECONDS) {
+        abandon(solving);
+        resume(server, client,
+               refuse(PROBLEM_DEADLINE_EXCEEDED,
+                      "The deadline passed during the solve. Ask for less output, reduce the "
+                      "model, or try again when the service is less busy."));
     } else if (now > client->since + UNWATCHED_SECONDS && is_gone(client)) {
-        cancel(server, solving);
+        if (!withdraw(server, solving)) {
+            abandon(solving);
+        }
         resume(server, client, (Reply){0});
     }
 }

@@ -15,6 +15,10 @@ static const size_t MAX_UNSENT_BYTES = (size_t)256 * MEBIBYTE;
 /* When all connections are taken, this part of them is freed at a time. */
 enum { FREED_PART = 8 };
 
+static double drain_end(const Server *server) {
+    return server_last_deadline(server) + DRAIN_DELIVERY_SECONDS;
+}
+
 static double time_limit(const Server *server, const Client *client) {
     const Options *options = server->options;
     double limit = client->since + options->idle_timeout;
@@ -26,11 +30,11 @@ static double time_limit(const Server *server, const Client *client) {
     } else {
         limit += (double)client->exchange.reply.size / SLOWEST_BYTES_PER_SECOND;
     }
-    return fmin(limit, server_last_deadline(server) + DRAIN_DELIVERY_SECONDS);
+    return fmin(limit, drain_end(server));
 }
 
-/* Slow clients give way, oldest first, and those in the middle of a request only when dropping
- * idle ones is not enough. */
+/* Slow clients give way, oldest first, and those in the middle of a request only when no idle
+ * one does. */
 static void free_connections(Clients *clients, double now) {
     size_t wanted = 1 + clients->capacity / FREED_PART;
     for (int pass = 0; pass < 2; pass++) {
@@ -75,5 +79,5 @@ void watchdog_inspect(Server *server, double now) {
         free_connections(&server->clients, now);
     }
     free_unsent_replies(server, now);
-    linger_tend(&server->lingering, now);
+    linger_tend(&server->lingering, now > drain_end(server) ? INFINITY : now);
 }
