@@ -36,8 +36,9 @@ size_t study_sample_count(const Study *study) {
 }
 
 void study_sample_settings(const Study *study, size_t sample, Setting *settings) {
-    size_t gaps = study_sample_count(study) - 1;
-    study_settings(study, gaps == 0 ? 0 : sample * (study_point_count(study) - 1) / gaps, settings);
+    size_t last = study_point_count(study) - 1;
+    study_settings(study, last < STUDY_SAMPLES ? sample : sample * last / (STUDY_SAMPLES - 1),
+                   settings);
 }
 
 static void check_paths_are_apart(const Study *study) {

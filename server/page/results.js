@@ -1,0 +1,102 @@
+// The Results tab: the table, and the tails of the delay and the queue length.
+import { byId, control, showNotes } from "./dom.js";
+import { fittingUnit, formatPercent, formatQuantity } from "./format.js";
+import { drawPlot } from "./plot.js";
+import { valueAt } from "./pointer.js";
+import { flowsOf, timeUnit } from "./scenario.js";
+import { details, summaryCsv, summaryTable } from "./summary.js";
+
+/** @typedef {import("./panel.js").Answered} Answered */
+
+/** Below this, a pmf's entries are near its absolute error. */
+const SMALLEST_PLOTTED = 1e-10;
+
+/** A class whose tail is this much shorter than another's would hug a linear axis. */
+const LOG_AXIS_RATIO = 20;
+
+/**
+ * P(X > x), summed from the far end so that small probabilities keep their digits.
+ * @param {any} summary
+ * @returns {{x: number, y: number}[]}
+ */
+function tailOf(summary) {
+  if (summary?.ccdf) {
+    const { x, probability } = summary.ccdf;
+    return x.map((/** @type {number} */ at, /** @type {number} */ i) => ({ x: at, y: probability[i] }));
+  }
+  const points = [];
+  let beyond = summary?.tail_mass ?? 0;
+  for (let k = (summary?.pmf?.length ?? 0) - 1; k >= 0; k--) {
+    points.push({ x: k, y: beyond });
+    beyond += summary.pmf[k];
+  }
+  return points.reverse();
+}
+
+/**
+ * @param {Answered} answered
+ * @param {string} quantity
+ */
+function tailCurves({ scenario, answer }, quantity) {
+  return flowsOf(scenario).map(({ name, pointer }, index) => {
+    const summary = valueAt(answer, `${pointer}/${quantity}`);
+    const points = tailOf(summary).filter(({ y }) => y >= SMALLEST_PLOTTED);
+    return { label: name, colour: index, stepped: !summary?.ccdf, points };
+  });
+}
+
+/** @param {string} id */
+const canvas = (id) => /** @type {HTMLCanvasElement} */ (byId(id));
+
+let axisChosen = false;
+
+/** @param {Answered} answered */
+function drawDelays(answered) {
+  const curves = tailCurves(answered, "delay");
+  const seconds = answered.answer.slot_seconds ?? 1;
+  const ends = curves.flatMap(({ points }) => points.slice(-1)).map(({ x }) => x * seconds);
+  const unit = fittingUnit(timeUnit(answered.scenario), Math.max(0, ...ends) / 5);
+  if (!axisChosen) {
+    control("log-delay").checked = Math.max(...ends) > LOG_AXIS_RATIO * Math.min(...ends);
+  }
+  drawPlot(
+    canvas("delay-plot"),
+    curves.map((curve) => ({
+      ...curve,
+      points: curve.points.map(({ x, y }) => ({ x: (x * seconds) / unit.factor, y })),
+    })),
+    { title: unit.name ? `Delay (${unit.name})` : "Delay", log: control("log-delay").checked },
+    { title: "Share of packets delayed longer", log: true },
+  );
+}
+
+/** @type {import("./panel.js").View} */
+export const resultsView = {
+  body: ({ request }) => request,
+
+  show(answered) {
+    const { scenario, answer } = answered;
+    const unplotted = scenario.request.output?.distributions === false;
+    byId("solve-table").replaceChildren(summaryTable(scenario, answer));
+    showNotes("solve-notes", [
+      ...details(answer.warnings),
+      ...(unplotted ? ["The plots are empty because this request turns distributions off."] : []),
+    ]);
+    drawDelays(answered);
+    drawPlot(
+      canvas("queue-plot"),
+      tailCurves(answered, "queue_length"),
+      { title: "Queue length (packets)", log: false },
+      { title: "Share of time the queue is longer", log: true },
+    );
+    control("log-delay").onchange = () => {
+      axisChosen = true;
+      drawDelays(answered);
+    };
+    const slot = answer.slot_seconds ? ` A slot is ${formatQuantity(answer.slot_seconds, "s")}.` : "";
+    const units = timeUnit(scenario) === "" ? " Times are in the unit of the service times." : "";
+    return `The link is busy ${formatPercent(answer.total.utilization)} of the time.${slot}${units}`;
+  },
+
+  csv: ({ scenario, answer }) => summaryCsv(scenario, answer),
+};

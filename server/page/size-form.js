@@ -1,0 +1,164 @@
+// The Size tab's controls, to and from a size request.
+import { byId, control, element, fillSelect, labelled } from "./dom.js";
+import { formatQuantity, parseValue } from "./format.js";
+import { chosenAxis, MEASURES, measureOf, offerParameters, pathsOf, rangeAround } from "./planning.js";
+import { valueAt } from "./pointer.js";
+import { flowsOf, timeUnit } from "./scenario.js";
+
+/** @typedef {import("./scenario.js").Scenario} Scenario */
+/** @typedef {import("./dom.js").Choice} Choice */
+
+/**
+ * @param {Scenario} scenario
+ * @returns {Choice[]}
+ */
+const metricChoices = (scenario) =>
+  flowsOf(scenario).flatMap((flow) =>
+    MEASURES.map(
+      ({ pointer, name }) => /** @type {Choice} */ ([flow.pointer + pointer, `${name} (${flow.name})`]),
+    ),
+  );
+
+/**
+ * @param {Scenario} scenario
+ * @param {string} metric
+ */
+export const metricName = (scenario, metric) =>
+  metricChoices(scenario).find(([pointer]) => pointer === metric)?.[1] ?? metric;
+
+const targetRows = () => [...byId("size-targets").children];
+
+/** @param {Element} row */
+function controlsOf(row) {
+  const [metric, side] = row.querySelectorAll("select");
+  return { metric, side, limit: /** @type {HTMLInputElement} */ (row.querySelector("input")) };
+}
+
+/**
+ * @param {Scenario} scenario
+ * @param {string} metric
+ */
+function limitLabel(scenario, metric) {
+  const kind = measureOf(metric)?.kind ?? "";
+  const time = { s: "Limit, such as 5 ms", slots: "Limit (slots)", "": "Limit" }[timeUnit(scenario)];
+  return { time, packets: "Limit (packets)", ratio: "Limit, such as 1e-6" }[kind] ?? "Limit";
+}
+
+/**
+ * @param {Scenario} scenario
+ * @param {string} metric
+ * @param {string} side "max" or "min"
+ * @param {unknown} limit
+ */
+function addTarget(scenario, metric, side, limit) {
+  const choices = metricChoices(scenario);
+  if (!choices.some(([pointer]) => pointer === metric)) {
+    choices.push([metric, metric]);
+  }
+  const metricSelect = element("select");
+  const metricField = labelled("Target", fillSelect(metricSelect, choices, metric));
+  const sideSelect = fillSelect(element("select"), [["max", "at most"], ["min", "at least"]], side);
+  const limitField = labelled(limitLabel(scenario, metric), element("input", { value: String(limit ?? "") }));
+  const remove = element("button", { type: "button", class: "remove" }, "Remove");
+  const row = element("div", { class: "fields row" }, metricField, labelled("Must be", sideSelect), limitField, remove);
+  metricField.classList.add("wide");
+  metricSelect.addEventListener("change", () => {
+    limitField.children[0].textContent = limitLabel(scenario, metricSelect.value);
+  });
+  remove.addEventListener("click", () => {
+    row.remove();
+    byId("add-target").focus();
+    byId("size-form").dispatchEvent(new Event("input"));
+  });
+  byId("size-targets").append(row);
+  return row;
+}
+
+/** More traffic is sought, and less of anything else. @param {Scenario} scenario */
+function suggestRange(scenario) {
+  const axis = chosenAxis("size-path");
+  [control("size-min").value, control("size-max").value] = rangeAround(scenario, axis, 10);
+  control("size-goal").value = axis && /^\/(link|buffer)\//.test(pathsOf(axis)[0]) ? "smallest" : "largest";
+}
+
+/** @param {Scenario} scenario */
+function usualTarget(scenario) {
+  const flows = flowsOf(scenario);
+  return scenario.request.buffer
+    ? { metric: `${flows[0].pointer}/loss_ratio`, max: 0.001 }
+    : { metric: `${flows[flows.length - 1].pointer}/delay/percentiles/p99`, max: "" };
+}
+
+/**
+ * @param {Scenario} scenario
+ * @param {any} plan a size request, whose base is ignored; undefined for a suggestion
+ */
+export function loadSize(scenario, plan) {
+  offerParameters("size-path", scenario, plan?.vary, false);
+  suggestRange(scenario);
+  if (plan) {
+    control("size-min").value = plan.vary.min ?? "";
+    control("size-max").value = plan.vary.max ?? "";
+    control("size-goal").value = plan.goal;
+  }
+  byId("size-targets").replaceChildren();
+  for (const target of plan?.targets ?? [usualTarget(scenario)]) {
+    for (const side of ["min", "max"].filter((key) => key in target)) {
+      addTarget(scenario, target.metric, side, target[side]);
+    }
+  }
+}
+
+/**
+ * Fills an empty limit with a round number near the present value, so the tab is ready to run.
+ * @param {Scenario} scenario
+ * @param {any} result
+ */
+export function suggestLimits(scenario, result) {
+  for (const { metric, limit } of targetRows().map(controlsOf)) {
+    const value = valueAt(result, metric.value);
+    if (limit.value === "" && value > 0 && measureOf(metric.value)?.kind === "time") {
+      const round = Number((value * (result.slot_seconds ?? 1)).toPrecision(1));
+      limit.value = formatQuantity(round, timeUnit(scenario) === "s" ? "s" : "");
+    }
+  }
+}
+
+/** Follows a change in the request, keeping what was chosen. @param {Scenario} scenario */
+export function refreshSize(scenario) {
+  if (!offerParameters("size-path", scenario, chosenAxis("size-path"), false)) {
+    suggestRange(scenario);
+  }
+  for (const { metric } of targetRows().map(controlsOf)) {
+    fillSelect(metric, metricChoices(scenario), metric.value);
+  }
+}
+
+/** @param {() => Scenario} scenario */
+export function watchSize(scenario) {
+  byId("size-path").addEventListener("change", () => suggestRange(scenario()));
+  byId("add-target").addEventListener("click", () => {
+    controlsOf(addTarget(scenario(), metricChoices(scenario())[1][0], "max", "")).metric.focus();
+  });
+}
+
+/** @param {Scenario} scenario */
+export function sizeBody(scenario) {
+  for (const key of ["path", "min", "max"]) {
+    byId(`size-${key}`).dataset.pointer = `/vary/${key}`;
+  }
+  const targets = targetRows()
+    .map(controlsOf)
+    .map(({ metric, side, limit }, index) => {
+      metric.dataset.pointer = `/targets/${index}/metric`;
+      limit.dataset.pointer = `/targets/${index}`;
+      return { metric: metric.value, [side.value]: parseValue(limit.value) ?? "" };
+    });
+  const range = { min: parseValue(control("size-min").value), max: parseValue(control("size-max").value) };
+  return {
+    base: scenario.request,
+    vary: { ...chosenAxis("size-path"), ...range },
+    goal: control("size-goal").value,
+    targets,
+  };
+}
