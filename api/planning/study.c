@@ -104,11 +104,12 @@ static void check_added_paths(const Study *study) {
 void study_check_axes(Study *study) {
     Job *job = field_job(study->base);
     check_paths_are_apart(study);
-    for (size_t sample = 0; sample < study_sample_count(study); sample++) {
+    size_t sample = 0;
+    do {
         if (learn_from_sample(study, sample)) {
             return;
         }
-    }
+    } while (++sample < study_sample_count(study));
     check_added_paths(study);
     Point base = {.study = study};
     if (is_readable(point_attempt(job, &base, EXTENT_READ))) {

@@ -27,7 +27,11 @@ const TYPE_LABELS = { arrivals: "Arrivals", service: "Service times", packet_siz
  */
 function wordSelect(keys, words, chosen, choose) {
   const select = element("select", { "data-pointer": pointerOf(keys) });
-  fillSelect(select, [...new Set([...words, chosen])].map((word) => [word, word]), chosen);
+  fillSelect(
+    select,
+    [...new Set([...words, chosen])].map((word) => [word, word]),
+    chosen,
+  );
   select.addEventListener("change", () => choose(select.value));
   return select;
 }
@@ -90,8 +94,11 @@ function textField({ scenario, change }, keys, value) {
  */
 function typeField({ scenario, change }, keys, description) {
   const forms = alternatives(scenario, keys, description);
-  const select = wordSelect([...keys, "type"], Object.keys(forms), String(description.type), (type) =>
-    change(keys, type in forms ? { type, ...forms[type] } : description, true),
+  const select = wordSelect(
+    [...keys, "type"],
+    Object.keys(forms),
+    String(description.type),
+    (type) => change(keys, type in forms ? { type, ...forms[type] } : description, true),
   );
   return labelled(TYPE_LABELS[keys[0]] ?? "Type", select);
 }
@@ -105,7 +112,9 @@ function typeField({ scenario, change }, keys, description) {
 function fieldsFor(editing, keys, value) {
   if (isObject(value)) {
     return Object.entries(value).flatMap(([key, inner]) =>
-      key === "type" ? [typeField(editing, keys, value)] : fieldsFor(editing, [...keys, key], inner),
+      key === "type"
+        ? [typeField(editing, keys, value)]
+        : fieldsFor(editing, [...keys, key], inner),
     );
   }
   const words = WORDS.get(keys[keys.length - 1]);

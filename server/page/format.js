@@ -4,9 +4,24 @@
 
 /** @type {Record<string, [string, number][]>} Largest first. */
 const PREFIXED = {
-  s: [["s", 1], ["ms", 1e-3], ["µs", 1e-6], ["ns", 1e-9]],
-  "bit/s": [["Tbit/s", 1e12], ["Gbit/s", 1e9], ["Mbit/s", 1e6], ["kbit/s", 1e3], ["bit/s", 1]],
-  pps: [["Mpps", 1e6], ["kpps", 1e3], ["pps", 1]],
+  s: [
+    ["s", 1],
+    ["ms", 1e-3],
+    ["µs", 1e-6],
+    ["ns", 1e-9],
+  ],
+  "bit/s": [
+    ["Tbit/s", 1e12],
+    ["Gbit/s", 1e9],
+    ["Mbit/s", 1e6],
+    ["kbit/s", 1e3],
+    ["bit/s", 1],
+  ],
+  pps: [
+    ["Mpps", 1e6],
+    ["kpps", 1e3],
+    ["pps", 1],
+  ],
 };
 
 /**
@@ -17,7 +32,8 @@ const PREFIXED = {
  */
 export function fittingUnit(base, value) {
   const units = PREFIXED[base] ?? [[base, 1]];
-  const [name, factor] = units.find((unit) => Math.abs(value) >= unit[1]) ?? units[units.length - 1];
+  const [name, factor] =
+    units.find((unit) => Math.abs(value) >= unit[1]) ?? units[units.length - 1];
   return { name, factor };
 }
 
@@ -76,7 +92,10 @@ export function parseValue(text) {
 
 /** @param {string} text values with commas between them */
 export const parseList = (text) =>
-  text.split(",").map(parseValue).filter((value) => value !== null);
+  text
+    .split(",")
+    .map(parseValue)
+    .filter((value) => value !== null);
 
 /**
  * `value` times `factor`, to two digits and in the same unit.

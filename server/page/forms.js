@@ -11,6 +11,7 @@ export const WORDS = new Map([
 /**
  * @param {import("./scenario.js").Scenario} scenario
  * @param {any} current
+ * @returns {Record<string, object>}
  */
 function arrivalForms({ model, request }, current) {
   const rate = current.rate ?? current.peak_rate ?? 0.1;
@@ -28,6 +29,7 @@ function arrivalForms({ model, request }, current) {
 /**
  * @param {import("./scenario.js").Scenario} scenario
  * @param {any} current
+ * @returns {Record<string, object>}
  */
 function serviceForms({ model, request }, current) {
   const mean = splitMeasure(current.mean)?.number ?? (request.link ? 500 : 2);

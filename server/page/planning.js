@@ -31,7 +31,9 @@ export const pathsOf = (axis) => axis.paths ?? [axis.path];
  * @param {any} axis
  */
 export const axisName = (scenario, axis) =>
-  pathsOf(axis).map((path) => parameterName(scenario, path)).join(" and ");
+  pathsOf(axis)
+    .map((path) => parameterName(scenario, path))
+    .join(" and ");
 
 /**
  * The unit of the numbers that the service returned for an axis.
@@ -58,14 +60,15 @@ export const chosenAxis = (id) => JSON.parse(control(id).value || "null");
  */
 export function offerParameters(id, scenario, axis, optional) {
   const placed =
-    axis &&
-    pathsOf(axis).every((path) => valueAt(scenario.request, path.replace(/\/[^/]*$/, "")));
-  const chosen = placed ? JSON.stringify(axis.paths ? { paths: axis.paths } : { path: axis.path }) : "";
+    axis && pathsOf(axis).every((path) => valueAt(scenario.request, path.replace(/\/[^/]*$/, "")));
+  const chosen = placed
+    ? JSON.stringify(axis.paths ? { paths: axis.paths } : { path: axis.path })
+    : "";
   const values = parameters(scenario.request, !optional).map((path) => JSON.stringify({ path }));
   /** @type {import("./dom.js").Choice[]} */
-  const choices = [...new Set([...(optional ? [""] : []), ...values, ...(placed ? [chosen] : [])])].map(
-    (value) => [value, value ? axisName(scenario, JSON.parse(value)) : "Nothing"],
-  );
+  const choices = [
+    ...new Set([...(optional ? [""] : []), ...values, ...(placed ? [chosen] : [])]),
+  ].map((value) => [value, value ? axisName(scenario, JSON.parse(value)) : "Nothing"]);
   fillSelect(control(id), choices, chosen);
   return Boolean(placed);
 }

@@ -3,7 +3,16 @@ import { element } from "./dom.js";
 import { formatNumber } from "./format.js";
 
 /** After Okabe and Ito's colours, which stay apart for colour-blind readers. */
-const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#b8619a", "#b07d00", "#3d9fd6", "#6b5bb5", "#333"];
+const COLOURS = [
+  "#0072b2",
+  "#d55e00",
+  "#009e73",
+  "#b8619a",
+  "#b07d00",
+  "#3d9fd6",
+  "#6b5bb5",
+  "#333",
+];
 const DASHES = [[], [8, 4], [2, 3], [10, 3, 2, 3], [14, 6]];
 const MOST_MARKED_POINTS = 30;
 
@@ -35,7 +44,10 @@ export function swatch(index) {
  */
 function scale({ title, log }, values) {
   const common = { title: { display: true, text: title }, grid: { color: "#e7ecf2" } };
-  const ticks = { callback: (/** @type {number} */ value) => formatNumber(value, 6), maxRotation: 0 };
+  const ticks = {
+    callback: (/** @type {number} */ value) => formatNumber(value, 6),
+    maxRotation: 0,
+  };
   if (!log || values.length === 0) {
     return { ...common, type: "linear", ticks: { ...ticks, maxTicksLimit: 9 } };
   }
@@ -109,8 +121,14 @@ export function drawPlot(canvas, curves, x, y) {
       maintainAspectRatio: false,
       interaction: { mode: "nearest", intersect: false },
       scales: {
-        x: scale(x, drawn.map((point) => point.x)),
-        y: scale(y, drawn.map((point) => Number(point.y))),
+        x: scale(
+          x,
+          drawn.map((point) => point.x),
+        ),
+        y: scale(
+          y,
+          drawn.map((point) => Number(point.y)),
+        ),
       },
       plugins: {
         legend: { labels: { boxWidth: 28, boxHeight: 0 } },

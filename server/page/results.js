@@ -22,7 +22,10 @@ const LOG_AXIS_RATIO = 20;
 function tailOf(summary) {
   if (summary?.ccdf) {
     const { x, probability } = summary.ccdf;
-    return x.map((/** @type {number} */ at, /** @type {number} */ i) => ({ x: at, y: probability[i] }));
+    return x.map((/** @type {number} */ at, /** @type {number} */ i) => ({
+      x: at,
+      y: probability[i],
+    }));
   }
   const points = [];
   let beyond = summary?.tail_mass ?? 0;
@@ -93,7 +96,9 @@ export const resultsView = {
       axisChosen = true;
       drawDelays(answered);
     };
-    const slot = answer.slot_seconds ? ` A slot is ${formatQuantity(answer.slot_seconds, "s")}.` : "";
+    const slot = answer.slot_seconds
+      ? ` A slot is ${formatQuantity(answer.slot_seconds, "s")}.`
+      : "";
     const units = timeUnit(scenario) === "" ? " Times are in the unit of the service times." : "";
     return `The link is busy ${formatPercent(answer.total.utilization)} of the time.${slot}${units}`;
   },

@@ -1,7 +1,14 @@
 // The Size tab's controls, to and from a size request.
 import { byId, control, element, fillSelect, labelled } from "./dom.js";
 import { formatQuantity, parseValue } from "./format.js";
-import { chosenAxis, MEASURES, measureOf, offerParameters, pathsOf, rangeAround } from "./planning.js";
+import {
+  chosenAxis,
+  MEASURES,
+  measureOf,
+  offerParameters,
+  pathsOf,
+  rangeAround,
+} from "./planning.js";
 import { valueAt } from "./pointer.js";
 import { flowsOf, timeUnit } from "./scenario.js";
 
@@ -15,7 +22,8 @@ import { flowsOf, timeUnit } from "./scenario.js";
 const metricChoices = (scenario) =>
   flowsOf(scenario).flatMap((flow) =>
     MEASURES.map(
-      ({ pointer, name }) => /** @type {Choice} */ ([flow.pointer + pointer, `${name} (${flow.name})`]),
+      ({ pointer, name }) =>
+        /** @type {Choice} */ ([flow.pointer + pointer, `${name} (${flow.name})`]),
     ),
   );
 
@@ -40,7 +48,9 @@ function controlsOf(row) {
  */
 function limitLabel(scenario, metric) {
   const kind = measureOf(metric)?.kind ?? "";
-  const time = { s: "Limit, such as 5 ms", slots: "Limit (slots)", "": "Limit" }[timeUnit(scenario)];
+  const time = { s: "Limit, such as 5 ms", slots: "Limit (slots)", "": "Limit" }[
+    timeUnit(scenario)
+  ];
   return { time, packets: "Limit (packets)", ratio: "Limit, such as 1e-6" }[kind] ?? "Limit";
 }
 
@@ -57,10 +67,27 @@ function addTarget(scenario, metric, side, limit) {
   }
   const metricSelect = element("select");
   const metricField = labelled("Target", fillSelect(metricSelect, choices, metric));
-  const sideSelect = fillSelect(element("select"), [["max", "at most"], ["min", "at least"]], side);
-  const limitField = labelled(limitLabel(scenario, metric), element("input", { value: String(limit ?? "") }));
+  const sideSelect = fillSelect(
+    element("select"),
+    [
+      ["max", "at most"],
+      ["min", "at least"],
+    ],
+    side,
+  );
+  const limitField = labelled(
+    limitLabel(scenario, metric),
+    element("input", { value: String(limit ?? "") }),
+  );
   const remove = element("button", { type: "button", class: "remove" }, "Remove");
-  const row = element("div", { class: "fields row" }, metricField, labelled("Must be", sideSelect), limitField, remove);
+  const row = element(
+    "div",
+    { class: "fields row" },
+    metricField,
+    labelled("Must be", sideSelect),
+    limitField,
+    remove,
+  );
   metricField.classList.add("wide");
   metricSelect.addEventListener("change", () => {
     limitField.children[0].textContent = limitLabel(scenario, metricSelect.value);
@@ -78,7 +105,8 @@ function addTarget(scenario, metric, side, limit) {
 function suggestRange(scenario) {
   const axis = chosenAxis("size-path");
   [control("size-min").value, control("size-max").value] = rangeAround(scenario, axis, 10);
-  control("size-goal").value = axis && /^\/(link|buffer)\//.test(pathsOf(axis)[0]) ? "smallest" : "largest";
+  control("size-goal").value =
+    axis && /^\/(link|buffer)\//.test(pathsOf(axis)[0]) ? "smallest" : "largest";
 }
 
 /** @param {Scenario} scenario */
@@ -154,7 +182,10 @@ export function sizeBody(scenario) {
       limit.dataset.pointer = `/targets/${index}`;
       return { metric: metric.value, [side.value]: parseValue(limit.value) ?? "" };
     });
-  const range = { min: parseValue(control("size-min").value), max: parseValue(control("size-max").value) };
+  const range = {
+    min: parseValue(control("size-min").value),
+    max: parseValue(control("size-max").value),
+  };
   return {
     base: scenario.request,
     vary: { ...chosenAxis("size-path"), ...range },

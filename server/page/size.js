@@ -33,7 +33,10 @@ function shownValue({ scenario, body, answer }) {
  * @param {Answered} answered
  */
 export function sizedRequest({ scenario, body, answer }) {
-  const value = answer.unit && answer.value ? formatQuantity(answer.value, answer.unit, ALL_DIGITS) : answer.value;
+  const value =
+    answer.unit && answer.value
+      ? formatQuantity(answer.value, answer.unit, ALL_DIGITS)
+      : answer.value;
   return pathsOf(body.vary).reduce(
     (request, path) => withValue(request, keysOf(path), value),
     scenario.request,
@@ -75,9 +78,15 @@ export const sizeView = {
     if (closest === undefined) {
       return undefined;
     }
-    const at = formatQuantity(closest.value, axisUnit(scenario, chosenAxis("size-path"), closest.unit));
-    const misses = closest.missed.map((/** @type {any} */ missed) => describeMiss(scenario, missed));
-    const unsolved = /Values beyond it.*/.exec(errors[0].detail)?.[0] ?? "Widen the range or ease a target.";
+    const at = formatQuantity(
+      closest.value,
+      axisUnit(scenario, chosenAxis("size-path"), closest.unit),
+    );
+    const misses = closest.missed.map((/** @type {any} */ missed) =>
+      describeMiss(scenario, missed),
+    );
+    const unsolved =
+      /Values beyond it.*/.exec(errors[0].detail)?.[0] ?? "Widen the range or ease a target.";
     return `The closest is ${at}. There, ${misses.join(" ")} ${unsolved}`;
   },
 };

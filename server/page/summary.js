@@ -107,7 +107,10 @@ const csvText = (text) =>
 export function summaryCsv(scenario, result) {
   const { columns, rows } = tabulate(scenario, result);
   const headings = ["Class", ...columns.map((column) => heading(column, timeUnit(scenario)))];
-  const lines = [headings.map(csvText), ...rows.map(({ name, values }) => [csvText(name), ...values])];
+  const lines = [
+    headings.map(csvText),
+    ...rows.map(({ name, values }) => [csvText(name), ...values]),
+  ];
   return lines.map((cells) => `${cells.join(",")}\r\n`).join("");
 }
 

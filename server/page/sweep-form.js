@@ -2,7 +2,14 @@
 import { byId, control, element } from "./dom.js";
 import { parseList, parseValue } from "./format.js";
 import { WORDS } from "./forms.js";
-import { chosenAxis, MEASURES, measureOf, offerParameters, pathsOf, rangeAround } from "./planning.js";
+import {
+  chosenAxis,
+  MEASURES,
+  measureOf,
+  offerParameters,
+  pathsOf,
+  rangeAround,
+} from "./planning.js";
 import { keysOf } from "./pointer.js";
 import { flowsOf } from "./scenario.js";
 
@@ -21,7 +28,9 @@ function suggestRange(scenario) {
 function suggestComparison(scenario) {
   const axis = chosenAxis("compare-path");
   const words = axis && WORDS.get(keysOf(pathsOf(axis)[0]).pop() ?? "");
-  control("compare-values").value = axis ? (words ?? rangeAround(scenario, axis, 1.5)).join(", ") : "";
+  control("compare-values").value = axis
+    ? (words ?? rangeAround(scenario, axis, 1.5)).join(", ")
+    : "";
   control("compare-values").disabled = !axis;
 }
 
@@ -57,7 +66,9 @@ export function loadSweep(scenario, plan) {
   control("sweep-points").value = axis?.points ?? axis?.values?.length ?? 21;
   control("sweep-scale").value = axis?.scale ?? "linear";
   const usual = ["/delay/mean", scenario.request.buffer ? "/loss_ratio" : "/delay/percentiles/p99"];
-  offerMeasures(plan?.metrics.map(measureOf).map((/** @type {any} */ found) => found?.pointer) ?? usual);
+  offerMeasures(
+    plan?.metrics.map(measureOf).map((/** @type {any} */ found) => found?.pointer) ?? usual,
+  );
 }
 
 /** Follows a change in the request, keeping what was chosen. @param {Scenario} scenario */
@@ -104,7 +115,9 @@ export function sweepBody(scenario) {
   const slotted = scenario.model.slotted && scenario.request.link;
   return {
     base: scenario.request,
-    vary: compared ? [{ ...compared, values: parseList(control("compare-values").value) }, axis] : [axis],
+    vary: compared
+      ? [{ ...compared, values: parseList(control("compare-values").value) }, axis]
+      : [axis],
     metrics: slotted && metrics.length > 0 ? [...metrics, "/slot_seconds"] : metrics,
   };
 }

@@ -44,7 +44,9 @@ function seriesOf({ scenario, answer }, measure) {
   const slot = measure.kind === "time" ? columns.indexOf("/slot_seconds") : -1;
   const series = flowsOf(scenario).map(({ name, pointer }) => {
     const column = columns.lastIndexOf(pointer + measure.pointer);
-    const values = rows.map((row) => (row[column] === null ? null : row[column] * (row[slot] ?? 1)));
+    const values = rows.map((row) =>
+      row[column] === null ? null : row[column] * (row[slot] ?? 1),
+    );
     return { name, values };
   });
   const base = { time: timeUnit(scenario), packets: "packets" }[measure.kind] ?? "";
@@ -77,9 +79,14 @@ function drawMeasure(answered, { measure, series, unit }) {
   const positive = series.flatMap(({ values }) => values.map(Number)).filter((value) => value > 0);
   const log = positive.length > 0 && largest(positive) > LOG_AXIS_RATIO * Math.min(...positive);
   const name = axisName(scenario, axis);
-  const canvas = element("canvas", { role: "img", "aria-label": `${measure.name} against ${name}` });
+  const canvas = element("canvas", {
+    role: "img",
+    "aria-label": `${measure.name} against ${name}`,
+  });
   const caption = element("figcaption", {}, measure.name);
-  byId("sweep-plots").append(element("figure", {}, caption, element("div", { class: "plot" }, canvas)));
+  byId("sweep-plots").append(
+    element("figure", {}, caption, element("div", { class: "plot" }, canvas)),
+  );
   drawPlot(
     canvas,
     curves,
@@ -97,7 +104,11 @@ function sweepTable(answered, plotted) {
   /** @type {any[]} */
   const axes = body.vary;
   const columns = plotted.flatMap(({ measure, series, unit }) =>
-    series.map(({ name, values }) => ({ heading: titled(`${measure.name}, ${name}`, unit), values, unit })),
+    series.map(({ name, values }) => ({
+      heading: titled(`${measure.name}, ${name}`, unit),
+      values,
+      unit,
+    })),
   );
   /** @type {any[][]} */
   const rows = answer.rows.slice(0, MOST_TABLE_ROWS);
@@ -120,7 +131,11 @@ function sweepTable(answered, plotted) {
 function summariseNotes(answered, notes, what) {
   return [...new Set(notes.map(({ code }) => code))].map((code) => {
     const alike = notes.filter((note) => note.code === code);
-    const at = axisValue(answered, answered.answer.rows[alike[0].row], answered.body.vary.length - 1);
+    const at = axisValue(
+      answered,
+      answered.answer.rows[alike[0].row],
+      answered.body.vary.length - 1,
+    );
     const points = alike.length === 1 ? "1 point has" : `${alike.length} points have`;
     return `${points} ${what} (${code}). At ${at}: ${alike[0].detail}`;
   });
@@ -145,7 +160,9 @@ export const sweepView = {
     ]);
     const cut = answer.rows.length > MOST_TABLE_ROWS;
     const solved = `${answer.rows.length - answer.errors.length} of ${answer.rows.length} points solved.`;
-    return cut ? `${solved} The table shows the first ${MOST_TABLE_ROWS}; the CSV has all.` : solved;
+    return cut
+      ? `${solved} The table shows the first ${MOST_TABLE_ROWS}; the CSV has all.`
+      : solved;
   },
 
   async csv({ scenario, body }) {

@@ -71,7 +71,10 @@ export class Workspace {
 
   watchActions() {
     byId("copy-curl").addEventListener("click", () =>
-      copy("Command", curlCommand(this.panel.route(this.scenario), this.panel.view.body(this.scenario))),
+      copy(
+        "Command",
+        curlCommand(this.panel.route(this.scenario), this.panel.view.body(this.scenario)),
+      ),
     );
     byId("share").addEventListener("click", () => {
       const request = this.panel.view.body(this.scenario);
@@ -95,7 +98,10 @@ export class Workspace {
     const { panel, scenario } = this;
     try {
       if (panel.current) {
-        downloadCsv(`${scenario.model.name}-${panel.operation}.csv`, await panel.view.csv(panel.current));
+        downloadCsv(
+          `${scenario.model.name}-${panel.operation}.csv`,
+          await panel.view.csv(panel.current),
+        );
       }
     } catch (error) {
       panel.fail(scenario, problemOf(error));
@@ -138,7 +144,11 @@ export class Workspace {
     if (!Object.hasOwn(this.panels, operation) || !isObject(scenario.request)) {
       throw new Error("It holds no request.");
     }
-    fillSelect(byId("model"), this.models.map(({ name }) => [name, name]), model.name);
+    fillSelect(
+      byId("model"),
+      this.models.map(({ name }) => [name, name]),
+      model.name,
+    );
     fillSelect(
       byId("example"),
       model.examples.map(({ name }) => [name, exampleTitle(name)]),
@@ -176,7 +186,10 @@ export class Workspace {
   async run(operation) {
     const panel = this.panels[operation];
     if (this.editor.syntaxError !== "") {
-      panel.fail(this.scenario, { title: "The JSON is not valid", detail: this.editor.syntaxError });
+      panel.fail(this.scenario, {
+        title: "The JSON is not valid",
+        detail: this.editor.syntaxError,
+      });
       this.editor.markSyntaxError();
       return;
     }
