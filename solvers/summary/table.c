@@ -16,7 +16,8 @@ typedef struct {
 } Mixture;
 
 Table table_from_pmf(Job *job, size_t count, double *mass, double beyond) {
-    Table table = {count, mass, job_doubles(job, count), INFINITY};
+    Table table = {.count = count, .mass = mass, .decay = INFINITY};
+    table.tail = job_doubles(job, count);
     for (size_t k = count; k-- > 0;) {
         table.tail[k] = beyond;
         beyond += mass[k];
@@ -32,12 +33,18 @@ double table_tail(const Table *table, double k) {
     if (k <= last) {
         return table->tail[(size_t)k];
     }
+    if (table->far_tail != NULL) {
+        return fmin(table->tail[table->count - 1], table->far_tail(table->source, k));
+    }
     return table->tail[table->count - 1] * exp(-table->decay * (k - last));
 }
 
 double table_mass(const Table *table, size_t k) {
     if (k < table->count) {
         return table->mass[k];
+    }
+    if (table->far_tail != NULL) {
+        return fmax(0, table_tail(table, (double)(k - 1)) - table_tail(table, (double)k));
     }
     return table_tail(table, (double)(k - 1)) * -expm1(-table->decay);
 }

@@ -8,6 +8,8 @@ typedef struct {
     double *mass; /* P(X = k) */
     double *tail; /* P(X > k), accurate in its own right: never 1 minus a sum */
     double decay; /* past the table the tail shrinks by exp(-decay) a step; INFINITY ends it */
+    double (*far_tail)(void *source, double k); /* if set, gives P(X > k) past the table instead */
+    void *source;
 } Table;
 
 /* Adds up the tails from the far end. `beyond` is P(X >= count). Keeps `mass`. */

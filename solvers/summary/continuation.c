@@ -1,0 +1,96 @@
+#include "solvers/summary/continuation.h"
+
+#include <math.h>
+
+/* An error in the rate of decay grows 28-fold by a tail of 1e-12, and enters each pmf entry. */
+static const double HAZARD_ERROR = 1e-9;
+static const double SMOOTH_ERROR = 2e-8;
+/* Tails under exp(-100) are reported as 0. */
+static const double VANISHING_EXPONENT = 100;
+
+static bool hazard_is_near(const Contour *contour, size_t k, double hazard, double error) {
+    double expected = hazard * contour->tail[k].value;
+    return fabs(contour->mass[k].value - expected) < error * expected;
+}
+
+/* The tail's series near the radius weighs far entries heavily, so it exposes a rare, long
+ * component that the table has not reached yet. */
+static bool accounts_for_pgf(Job *job, const Pgf *pgf, double decay, const Contour *contour,
+                             size_t count) {
+    double log_z = 0.9 * decay;
+    double sum = 0;
+    double term = 0;
+    for (size_t k = 0; k < count; k++) {
+        term = contour->tail[k].value * exp(log_z * (double)k);
+        sum += term;
+    }
+    sum += term / expm1(decay - log_z);
+    double expected = expm1(pgf_log_at(job, pgf, log_z)) / expm1(log_z);
+    return fabs(sum - expected) < SMOOTH_ERROR * expected;
+}
+
+bool tail_is_geometric(Job *job, const Pgf *pgf, Radius *radius, const Contour *contour,
+                       size_t count) {
+    if (count < 8 || !hazard_is_near(contour, count - 1, expm1(radius->inside), 0.1)) {
+        return false;
+    }
+    pgf_narrow_radius(job, pgf, radius, 0);
+    double hazard = expm1(radius->inside);
+    for (size_t k = count / 2; k < count; k++) {
+        if (!hazard_is_near(contour, k, hazard, HAZARD_ERROR)) {
+            return false;
+        }
+    }
+    return accounts_for_pgf(job, pgf, radius->inside, contour, count);
+}
+
+bool tail_is_smooth(Job *job, const Pgf *pgf, Radius *radius, const Contour *contour,
+                    size_t count) {
+    if ((double)count < fmax(2 * pgf->grain, 8 * SMOOTH_TAIL_EVALUATIONS)) {
+        return false;
+    }
+    pgf_narrow_radius(job, pgf, radius, radius->inside / (10 * VANISHING_EXPONENT));
+    /* Uneven steps, so that no ripple passes through 0 at them all. */
+    for (size_t step = 1; step <= 6; step++) {
+        size_t k = count - step - (step - 1) * step * (count / 97);
+        Estimate smooth = pgf_smooth_tail(job, pgf, radius->inside, (double)k);
+        double exact = contour->tail[k].value;
+        if (!(fabs(smooth.value - exact) + smooth.error < SMOOTH_ERROR * exact)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+typedef struct {
+    Job *job;
+    Pgf pgf;
+    double log_radius;
+    double log_amplitude; /* Chernoff: the tail is under exp(log_amplitude - 0.9 log_radius k) */
+} SmoothSource;
+
+void *smooth_tail_source(Job *job, const Pgf *pgf, Radius radius) {
+    SmoothSource *source = job_alloc(job, 1, sizeof *source);
+    *source = (SmoothSource){job, *pgf, radius.inside, pgf_log_at(job, pgf, 0.9 * radius.inside)};
+    return source;
+}
+
+double smooth_tail(void *source, double k) {
+    const SmoothSource *from = source;
+    k -= (double)from->pgf.shift;
+    if (0.9 * from->log_radius * k - from->log_amplitude > VANISHING_EXPONENT) {
+        return 0;
+    }
+    Estimate tail = pgf_smooth_tail(from->job, &from->pgf, from->log_radius, k);
+    double error = tail.error / fmax(tail.value, 1e-12);
+    if (!(error < 1e-3)) {
+        job_fail(from->job, JOB_NOT_CONVERGED,
+                 "A tail is too long to tabulate and too uneven to estimate. Ask for moments "
+                 "alone, or for lower percentiles and thresholds.");
+    }
+    if (error > 1e-6) {
+        job_warn(from->job, "reduced-accuracy",
+                 "Far percentiles and exceedance probabilities may be off by up to 0.1%%.");
+    }
+    return tail.value > tail.error ? tail.value : 0;
+}

@@ -1,0 +1,88 @@
+#include "solvers/summary/demand.h"
+
+#include "solvers/summary/table.h"
+
+#include <math.h>
+
+/* Tails are promised to 1e-6 down to 1e-12, and pmf entries to 1e-8 or an absolute 1e-13. */
+static const double TAIL_ERROR = 1e-7;
+static const double DEEPEST_TAIL = 1e-12;
+static const double MASS_ERROR = 5e-9;
+static const double MASS_ALLOWANCE = 5e-14;
+/* The share of tail_mass by which the end of a pmf may be misjudged. */
+static const double TAIL_MASS_ERROR = 1e-4;
+
+Demand demand_of(Job *job, const Output *output, size_t shift, double least_count) {
+    Demand demand = {*output, TAIL_ERROR * output_deepest_percentile(output),
+                     least_count - (double)shift};
+    if (output->distributions) {
+        double pmf_allowance = fmin(2 * MASS_ALLOWANCE, TAIL_MASS_ERROR * output->tail_mass);
+        demand.allowance = fmin(demand.allowance, pmf_allowance);
+    }
+    double *thresholds = job_doubles(job, output->threshold_count);
+    demand.output.thresholds = thresholds;
+    demand.output.threshold_count = 0;
+    for (size_t i = 0; i < output->threshold_count; i++) {
+        if (output->thresholds[i] >= (double)shift) {
+            thresholds[demand.output.threshold_count++] = output->thresholds[i] - (double)shift;
+        }
+    }
+    demand.output.max_points = output->max_points > shift ? output->max_points - shift : 0;
+    return demand;
+}
+
+size_t demand_accurate_count(const Demand *demand, const Contour *contour, double slack) {
+    const Output *output = &demand->output;
+    size_t count = 0;
+    for (; count < contour->count; count++) {
+        Estimate mass = contour->mass[count];
+        Estimate tail = contour->tail[count];
+        bool shown = output->distributions && count < output->max_points;
+        if (!(tail.error <= slack * fmax(TAIL_ERROR * tail.value, demand->allowance)) ||
+            (shown && !(mass.error <= slack * fmax(MASS_ERROR * mass.value, MASS_ALLOWANCE)))) {
+            break;
+        }
+    }
+    for (size_t i = 0; i < output->threshold_count; i++) {
+        if (output->thresholds[i] < (double)count) {
+            Estimate tail = contour->tail[(size_t)output->thresholds[i]];
+            if (!(tail.error <= slack * TAIL_ERROR * fmax(tail.value, DEEPEST_TAIL))) {
+                count = (size_t)output->thresholds[i];
+            }
+        }
+    }
+    return count;
+}
+
+bool demand_is_met(const Demand *demand, const Contour *contour, size_t count, double slack) {
+    /* The least bound on any tail so far also bounds the last. */
+    double tail = 1;
+    for (size_t k = 0; k < count; k++) {
+        double bound = fabs(contour->tail[k].value) + contour->tail[k].error;
+        tail = fmin(tail, contour->tail[k].value <= contour->tail[k].error ? bound / slack : bound);
+    }
+    return count > 0 && table_suffices(&demand->output, count, tail) &&
+           ((double)count >= demand->least_count || tail <= demand->allowance);
+}
+
+static double count_to(double tail, double start, double log_tail, double decay) {
+    return start + fmax(0, log_tail - log(tail)) / decay;
+}
+
+double demand_pmf_count(const Demand *demand, double start, double log_tail, double decay) {
+    const Output *output = &demand->output;
+    double to_tail_mass = count_to(output->tail_mass, start, log_tail, decay);
+    return output->distributions ? fmin((double)output->max_points, to_tail_mass) : 0;
+}
+
+double demand_count(const Demand *demand, double start, double log_tail, double decay) {
+    const Output *output = &demand->output;
+    double count = demand_pmf_count(demand, start, log_tail, decay);
+    if (output->percentile_count > 0) {
+        count = fmax(count, count_to(output_deepest_percentile(output), start, log_tail, decay));
+    }
+    double to_nothing = count_to(TAIL_ERROR * DEEPEST_TAIL, start, log_tail, decay);
+    count = fmax(count, fmin(output_largest_threshold(output) + 1, to_nothing));
+    double to_allowance = count_to(demand->allowance, start, log_tail, decay);
+    return fmax(count, fmin(demand->least_count, to_allowance));
+}

@@ -1,0 +1,52 @@
+/* A whole number that is known by its probability generating function, P(z) = E[z^X]. */
+#pragma once
+
+#include "solvers/core/job.h"
+
+#include <complex.h>
+
+typedef struct {
+    /* P(1 + offset), to an absolute 1e-15 or so. The offset keeps the digits of a z near 1. */
+    double complex (*evaluate)(Job *job, const void *model, double complex offset);
+    const void *model;
+    /* The log of the radius of convergence, or a lower bound above 0. With 0 it is searched for,
+     * and `evaluate` must then give NaN at every real z past the radius. */
+    double log_radius;
+    size_t shift;       /* the table is that of X + shift */
+    size_t bound;       /* X < bound; 0 when no bound is known */
+    double grain;       /* the longest jump, such as a batch, that leaves corners in the tail */
+    double operations;  /* for one evaluation */
+    const char *advice; /* what to reduce when the inversion costs too much */
+} Pgf;
+
+/* The log of the radius of convergence lies between these. */
+typedef struct {
+    double inside;
+    double outside;
+} Radius;
+
+/* Frees whatever the evaluation allocates. */
+double complex pgf_at(Job *job, const Pgf *pgf, double complex offset);
+
+/* log P(z) at the real z = exp(log_z); NaN or infinite past the radius. */
+double pgf_log_at(Job *job, const Pgf *pgf, double log_z);
+
+/* To a few percent. A z at which P is about to overflow counts as outside. */
+Radius pgf_radius(Job *job, const Pgf *pgf);
+
+/* Narrows the radius to `width`, or as far as doubles go. */
+void pgf_narrow_radius(Job *job, const Pgf *pgf, Radius *radius, double width);
+
+/* The largest log z, up to `log_z`, at which log P(z) stays under about `ceiling`. */
+double pgf_log_z_under(Job *job, const Pgf *pgf, double log_z, double ceiling);
+
+typedef struct {
+    double value;
+    double error;
+} Estimate;
+
+enum { SMOOTH_TAIL_EVALUATIONS = 72 };
+
+/* P(X > k) for one large k, from a few evaluations near z = 1. It holds only where the tail is
+ * smooth: ripples much shorter than k are averaged out, and `error` does not show them. */
+Estimate pgf_smooth_tail(Job *job, const Pgf *pgf, double log_radius, double k);
