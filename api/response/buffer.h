@@ -1,0 +1,27 @@
+/* Text that grows in a job's arena. */
+#pragma once
+
+#include "solvers/core/job.h"
+
+#include <string.h>
+
+typedef struct {
+    Job *job;
+    char *bytes;
+    size_t size;
+    size_t capacity;
+} Buffer;
+
+Buffer buffer_start(Job *job);
+
+/* Where `size` more bytes may be written; the caller adds what it wrote to the buffer's size. */
+char *buffer_room(Buffer *buffer, size_t size);
+
+static inline void buffer_add(Buffer *buffer, const char *bytes, size_t size) {
+    memcpy(buffer_room(buffer, size), bytes, size);
+    buffer->size += size;
+}
+
+static inline void buffer_add_text(Buffer *buffer, const char *text) {
+    buffer_add(buffer, text, strlen(text));
+}

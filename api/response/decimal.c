@@ -1,0 +1,108 @@
+/* printf rounds with numbers of any length, which takes longer than most solves. One product in
+ * extended precision settles the digits of nearly every value, and printf gets the rest. */
+#include "api/response/decimal.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { DIGITS = 15 };
+
+/* d.dddd x 10^exponent */
+typedef struct {
+    char digits[DIGITS];
+    int exponent;
+} Decimal;
+
+/* Within 16 roundings of the true product. */
+static long double times_power_of_ten(double value, int power) {
+    static const long double squares[] = {1e1L,  1e2L,  1e4L,   1e8L,  1e16L,
+                                          1e32L, 1e64L, 1e128L, 1e256L};
+    long double factor = 1;
+    const long double *square = squares;
+    for (int bits = abs(power); bits != 0; bits >>= 1, square++) {
+        if ((bits & 1) != 0) {
+            factor *= *square;
+        }
+    }
+    return power < 0 ? value / factor : value * factor;
+}
+
+/* False when the value is too near a tie, or a power of ten from below, to be sure. */
+static bool round_quickly(double value, Decimal *decimal) {
+    const long double doubt = 16 * LDBL_EPSILON * 1e15L;
+    int exponent = (int)floor(M_LN2 / M_LN10 * ilogb(value)); /* right, or one too small */
+    long double scaled = times_power_of_ten(value, DIGITS - 1 - exponent);
+    if (scaled >= 1e15L) {
+        scaled /= 10;
+        exponent++;
+    }
+    double nearest = rint((double)scaled);
+    if (!(fabsl(scaled - nearest) < 0.5L - doubt && nearest >= 1e14 && nearest < 1e15)) {
+        return false;
+    }
+    uint64_t whole = (uint64_t)nearest;
+    for (size_t i = DIGITS; i-- > 0; whole /= 10) {
+        decimal->digits[i] = (char)('0' + whole % 10);
+    }
+    decimal->exponent = exponent;
+    return true;
+}
+
+static Decimal round_to_decimal(double value) {
+    Decimal decimal = {0};
+    if (value == 0) {
+        memset(decimal.digits, '0', DIGITS);
+    } else if (!round_quickly(value, &decimal)) {
+        char text[DECIMAL_BYTES];
+        snprintf(text, sizeof text, "%.*e", DIGITS - 1, value);
+        decimal.digits[0] = text[0];
+        memcpy(decimal.digits + 1, text + strlen("d."), DIGITS - 1);
+        decimal.exponent = (int)strtol(strchr(text, 'e') + 1, NULL, 10);
+    }
+    return decimal;
+}
+
+static char *write_exponent(char *end, int exponent) {
+    *end++ = 'e';
+    if (exponent < 0) {
+        *end++ = '-';
+    }
+    for (int place = 100; place > 0; place /= 10) {
+        if (abs(exponent) >= place) {
+            *end++ = (char)('0' + abs(exponent) / place % 10);
+        }
+    }
+    return end;
+}
+
+size_t decimal_write(char text[DECIMAL_BYTES], double value) {
+    Decimal decimal = round_to_decimal(fabs(value));
+    int count = DIGITS;
+    while (count > 1 && decimal.digits[count - 1] == '0') {
+        count--;
+    }
+    bool scientific = decimal.exponent < -4 || decimal.exponent >= DIGITS;
+    int before_point = scientific ? 1 : decimal.exponent + 1;
+    char *end = text;
+    if (signbit(value)) {
+        *end++ = '-';
+    }
+    if (before_point <= 0) {
+        end = mempcpy(end, "0.000", strlen("0.") + (size_t)-before_point);
+        end = mempcpy(end, decimal.digits, (size_t)count);
+    } else {
+        end = mempcpy(end, decimal.digits, (size_t)before_point);
+        if (count > before_point) {
+            *end++ = '.';
+            end = mempcpy(end, decimal.digits + before_point, (size_t)(count - before_point));
+        } else if (!scientific) {
+            end = mempcpy(end, ".0", strlen(".0"));
+        }
+    }
+    return (size_t)((scientific ? write_exponent(end, decimal.exponent) : end) - text);
+}

@@ -1,0 +1,81 @@
+#include "api/response/dump.h"
+
+#include "api/response/decimal.h"
+
+#include <stdio.h>
+
+enum { ITEMS_PER_CHECKPOINT = 1024 };
+
+static void dump_escaped(Buffer *buffer, char byte) {
+    static const char special[] = "\"\\\b\f\n\r\t";
+    static const char letters[] = "\"\\bfnrt";
+    const char *found = memchr(special, byte, strlen(special));
+    char *room = buffer_room(buffer, sizeof "\\u0000");
+    buffer->size += (size_t)(found != NULL ? sprintf(room, "\\%c", letters[found - special])
+                                           : sprintf(room, "\\u%04X", (unsigned)byte));
+}
+
+static void dump_string(Buffer *buffer, const char *text, size_t length) {
+    buffer_add_text(buffer, "\"");
+    size_t copied = 0;
+    for (size_t i = 0; i < length; i++) {
+        if ((unsigned char)text[i] < ' ' || text[i] == '"' || text[i] == '\\') {
+            buffer_add(buffer, text + copied, i - copied);
+            dump_escaped(buffer, text[i]);
+            copied = i + 1;
+        }
+    }
+    buffer_add(buffer, text + copied, length - copied);
+    buffer_add_text(buffer, "\"");
+}
+
+static void dump_array(Buffer *buffer, const json_t *array) {
+    buffer_add_text(buffer, "[");
+    for (size_t i = 0, size = json_array_size(array); i < size; i++) {
+        if (i > 0) {
+            buffer_add_text(buffer, ",");
+        }
+        if (i % ITEMS_PER_CHECKPOINT == ITEMS_PER_CHECKPOINT - 1 ||
+            json_is_array(json_array_get(array, i))) {
+            job_checkpoint(buffer->job);
+        }
+        dump_json(buffer, json_array_get(array, i));
+    }
+    buffer_add_text(buffer, "]");
+}
+
+static void dump_object(Buffer *buffer, json_t *object) {
+    buffer_add_text(buffer, "{");
+    for (void *member = json_object_iter(object); member != NULL;) {
+        dump_string(buffer, json_object_iter_key(member), json_object_iter_key_len(member));
+        buffer_add_text(buffer, ":");
+        dump_json(buffer, json_object_iter_value(member));
+        member = json_object_iter_next(object, member);
+        if (member != NULL) {
+            buffer_add_text(buffer, ",");
+        }
+    }
+    buffer_add_text(buffer, "}");
+}
+
+void dump_json(Buffer *buffer, const json_t *json) {
+    if (json_is_real(json)) {
+        char *room = buffer_room(buffer, DECIMAL_BYTES);
+        buffer->size += decimal_write(room, json_real_value(json));
+    } else if (json_is_integer(json)) {
+        char *room = buffer_room(buffer, DECIMAL_BYTES);
+        buffer->size += (size_t)sprintf(room, "%" JSON_INTEGER_FORMAT, json_integer_value(json));
+    } else if (json_is_string(json)) {
+        dump_string(buffer, json_string_value(json), json_string_length(json));
+    } else if (json_is_array(json)) {
+        dump_array(buffer, json);
+    } else if (json_is_object(json)) {
+        dump_object(buffer, (json_t *)json); /* jansson's iterators take no const */
+    } else if (json != NULL) {
+        buffer_add_text(buffer, json_is_null(json)   ? "null"
+                                : json_is_true(json) ? "true"
+                                                     : "false");
+    } else {
+        job_fail(buffer->job, JOB_NOT_CONVERGED, "The answer cannot be written as JSON.");
+    }
+}
