@@ -11,7 +11,7 @@ TEST_PACKAGES += $(if $(and $(shell command -v node),$(shell command -v npm)),,n
 # They go under build/, where the linters of other languages do not look, and are linked back.
 $(NODE_TOOLS): $(TOOLS)/package.json $(TOOLS)/package-lock.json
 	@echo "Installing the npm packages of $(TOOLS)/package.json"
-	@rm -rf build/tools $(TOOLS)/node_modules
+	@rm -rf build/tools/node_modules $(TOOLS)/node_modules
 	@mkdir -p build/tools
 	@cp $^ $(TOOLS)/.npmrc build/tools
 	@ln -s ../../build/tools/node_modules $(TOOLS)/node_modules

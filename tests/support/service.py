@@ -72,6 +72,12 @@ class Client:
     def post(self, path, body, headers=None):
         return self.request("POST", path, body, headers)
 
+    def metrics(self):
+        """Each series, labels included, with its value."""
+        lines = self.get("/metrics").body.decode().splitlines()
+        pairs = (line.rsplit(" ", 1) for line in lines if not line.startswith("#"))
+        return {series: float(value) for series, value in pairs}
+
     def connect(self):
         return socket.create_connection((HOST, self.port), timeout=PATIENCE)
 
@@ -81,6 +87,7 @@ class Service(Client):
 
     def __init__(self, log_path, *flags, env=None, launcher=()):
         self.log_path = log_path
+        self.exit_status = 0
         with open(log_path, "wb") as log:
             self.process = subprocess.Popen(
                 [*launcher, BINARY, "serve", "--port", "0", *map(str, flags)],
@@ -93,12 +100,6 @@ class Service(Client):
     def log(self):
         return [json.loads(line) for line in self.log_path.read_text().split("\n")[:-1]]
 
-    def metrics(self):
-        """Each series, labels included, with its value."""
-        lines = self.get("/metrics").body.decode().splitlines()
-        pairs = (line.rsplit(" ", 1) for line in lines if not line.startswith("#"))
-        return {series: float(value) for series, value in pairs}
-
     def terminate(self):
         self.process.terminate()
 
@@ -108,7 +109,7 @@ class Service(Client):
             status = self.process.wait(PATIENCE)
         finally:
             self.process.kill()
-        assert status == 0, self.log_path.read_text()[-6000:]
+        assert status == self.exit_status, self.log_path.read_text()[-6000:]
 
     def __enter__(self):
         return self
