@@ -110,14 +110,14 @@ END_TEST
 START_TEST(csv_holds_gaps_and_warnings) {
     ck_assert_str_eq(sweep_csv("\"path\":\"/x\",\"values\":[0.1,\"no\",7]", "delay/mean", NULL),
                      "/x,/classes/low/delay/mean,warnings\r\n0.1,0.1,\r\nno,,\r\n"
-                     "7,7,\"Seven, \"\"roughly\"\".\"\r\n");
+                     "7.0,7.0,\"Seven, \"\"roughly\"\".\"\r\n");
 }
 END_TEST
 
 START_TEST(csv_keeps_text_from_running_as_a_formula) {
     ck_assert_str_eq(
         sweep_csv("\"path\":\"/note\",\"values\":[\"=A1\",\"a,b\",-2]", "delay/mean", NULL),
-        "/note,/classes/low/delay/mean\r\n'=A1,1\r\n\"a,b\",1\r\n-2,1\r\n");
+        "/note,/classes/low/delay/mean\r\n'=A1,1.0\r\n\"a,b\",1.0\r\n-2.0,1.0\r\n");
 }
 END_TEST
 
