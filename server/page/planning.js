@@ -17,6 +17,8 @@ export const MEASURES = [
   { pointer: "/queue_length/percentiles/p99.9", name: "p99.9 queue", kind: "packets" },
 ];
 
+export const TOTAL_LOAD = "/total/load";
+
 /** @param {string} metric */
 export const measureOf = (metric) => MEASURES.find(({ pointer }) => metric.endsWith(pointer));
 

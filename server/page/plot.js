@@ -88,7 +88,7 @@ function dataset(curve, x, y) {
     borderDash: DASHES[(curve.dash ?? 0) % DASHES.length],
     borderWidth: 2,
     stepped: curve.stepped ?? false,
-    pointRadius: data.length <= (curve.stepped ? 1 : MOST_MARKED_POINTS) ? 2.5 : 0,
+    pointRadius: !curve.stepped && data.length <= MOST_MARKED_POINTS ? 2.5 : 0,
   };
 }
 

@@ -43,8 +43,13 @@ function tailOf(summary) {
 function tailCurves({ scenario, answer }, quantity) {
   return flowsOf(scenario).map(({ name, pointer }, index) => {
     const summary = valueAt(answer, `${pointer}/${quantity}`);
-    const points = tailOf(summary).filter(({ y }) => y >= SMALLEST_PLOTTED);
-    return { label: name, colour: index, stepped: !summary?.ccdf, points };
+    const stepped = !summary?.ccdf;
+    const tail = tailOf(summary);
+    const points = tail.filter(({ y }) => y >= SMALLEST_PLOTTED);
+    // A bounded quantity ends with a step down through the floor of the plot.
+    const drop = stepped && points.length > 0 ? tail[points.length] : undefined;
+    points.push(...(drop ? [{ x: drop.x, y: SMALLEST_PLOTTED }] : []));
+    return { label: name, colour: index, stepped, points };
   });
 }
 
@@ -62,13 +67,18 @@ function drawDelays(answered) {
   if (!axisChosen) {
     control("log-delay").checked = Math.max(...ends) > LOG_AXIS_RATIO * Math.min(...ends);
   }
+  const log = control("log-delay").checked;
   drawPlot(
     canvas("delay-plot"),
     curves.map((curve) => ({
       ...curve,
-      points: curve.points.map(({ x, y }) => ({ x: (x * seconds) / unit.factor, y })),
+      // A log axis has no 0, and no delay is under one slot.
+      points: curve.points.map(({ x, y }) => ({
+        x: ((log && curve.stepped ? Math.max(1, x) : x) * seconds) / unit.factor,
+        y,
+      })),
     })),
-    { title: unit.name ? `Delay (${unit.name})` : "Delay", log: control("log-delay").checked },
+    { title: unit.name ? `Delay (${unit.name})` : "Delay", log },
     { title: "Share of packets delayed longer", log: true },
   );
 }

@@ -113,13 +113,15 @@ export function fieldName(scenario, keys) {
     name += ` ${noun}`;
   } else if (noun && key === "values") {
     name = `${wordsFor(noun)}s`;
+  } else if (!noun && key === "scv") {
+    name = "Gap variance / mean²";
   }
   const parts = rest.map((part) => (/^\d+$/.test(part) ? `no. ${Number(part) + 1}` : part));
   return [name, ...parts].join(", ");
 }
 
 /**
- * A field's name by itself, such as "Link rate" or "Peak rate (low)".
+ * A field's name by itself, such as "Link rate" or "Peak rate of low".
  * @param {Scenario} scenario
  * @param {string} pointer
  */
@@ -127,7 +129,7 @@ export function parameterName(scenario, pointer) {
   const keys = keysOf(pointer);
   const name = keys.length > 0 ? fieldName(scenario, keys) : pointer;
   if (keys.length > 2 && classNames(scenario).includes(keys[1])) {
-    return `${name} (${keys[1]})`;
+    return `${name} of ${keys[1]}`;
   }
   const prefixed = keys[0] === "link" || pointer === "/buffer/capacity";
   return prefixed ? `${wordsFor(keys[0])} ${name.toLowerCase()}` : name;

@@ -9,6 +9,7 @@ import {
   offerParameters,
   pathsOf,
   rangeAround,
+  TOTAL_LOAD,
 } from "./planning.js";
 import { keysOf } from "./pointer.js";
 import { flowsOf } from "./scenario.js";
@@ -65,6 +66,7 @@ export function loadSweep(scenario, plan) {
   }
   control("sweep-points").value = axis?.points ?? axis?.values?.length ?? 21;
   control("sweep-scale").value = axis?.scale ?? "linear";
+  control("sweep-against").value = plan?.metrics.includes(TOTAL_LOAD) ? TOTAL_LOAD : "";
   const usual = ["/delay/mean", scenario.request.buffer ? "/loss_ratio" : "/delay/percentiles/p99"];
   offerMeasures(
     plan?.metrics.map(measureOf).map((/** @type {any} */ found) => found?.pointer) ?? usual,
@@ -112,12 +114,15 @@ export function sweepBody(scenario) {
   const metrics = [...byId("sweep-measure-list").querySelectorAll("input")]
     .filter((box) => box.checked)
     .flatMap((box) => flowsOf(scenario).map(({ pointer }) => pointer + box.value));
-  const slotted = scenario.model.slotted && scenario.request.link;
+  const forAxes = [
+    ...(control("sweep-against").value ? [TOTAL_LOAD] : []),
+    ...(scenario.model.slotted && scenario.request.link ? ["/slot_seconds"] : []),
+  ];
   return {
     base: scenario.request,
     vary: compared
       ? [{ ...compared, values: parseList(control("compare-values").value) }, axis]
       : [axis],
-    metrics: slotted && metrics.length > 0 ? [...metrics, "/slot_seconds"] : metrics,
+    metrics: metrics.length > 0 ? [...metrics, ...forAxes] : [],
   };
 }

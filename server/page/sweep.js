@@ -1,7 +1,7 @@
 // The Sweep tab's answer: one plot for each measure, and the table behind them.
 import { byId, element, showNotes, table } from "./dom.js";
 import { fittingUnit, formatNumber, formatQuantity } from "./format.js";
-import { axisName, axisUnit, MEASURES } from "./planning.js";
+import { axisName, axisUnit, MEASURES, TOTAL_LOAD } from "./planning.js";
 import { drawPlot, erasePlot } from "./plot.js";
 import { flowsOf, timeUnit } from "./scenario.js";
 import { send } from "./service.js";
@@ -55,42 +55,57 @@ function seriesOf({ scenario, answer }, measure) {
 }
 
 /**
+ * The swept parameter, or the total load that it gives, in every row.
+ * @param {Answered} answered
+ * @returns {{name: string, unit: import("./format.js").Unit, values: (number | null)[]}}
+ */
+function horizontalAxis({ scenario, body, answer }) {
+  const last = body.vary.length - 1;
+  const load = answer.columns.indexOf(TOTAL_LOAD);
+  const values = answer.rows.map((/** @type {any[]} */ row) => row[load < 0 ? last : load]);
+  if (load >= 0) {
+    return { name: "Total load", unit: { name: "%", factor: 0.01 }, values };
+  }
+  const base = axisUnit(scenario, body.vary[last], answer.units?.[last]);
+  const unit = fittingUnit(base, largest(values) / 5);
+  return { name: axisName(scenario, body.vary[last]), unit, values };
+}
+
+/**
  * @param {Answered} answered
  * @param {ReturnType<typeof seriesOf>} plotted
  */
 function drawMeasure(answered, { measure, series, unit }) {
   const { scenario, body, answer } = answered;
-  const last = body.vary.length - 1;
-  const axis = body.vary[last];
-  /** @type {number[]} */
-  const xs = answer.rows.map((/** @type {any[]} */ row) => row[last]);
-  const xUnit = fittingUnit(axisUnit(scenario, axis, answer.units?.[last]), largest(xs) / 5);
-  const length = xs.length / (last > 0 ? body.vary[0].values.length : 1);
+  const compared = body.vary.length > 1;
+  const x = horizontalAxis(answered);
+  const length = x.values.length / (compared ? body.vary[0].values.length : 1);
   const curves = series.flatMap(({ name, values }, colour) =>
-    Array.from({ length: xs.length / length }, (_, dash) => ({
-      label: last > 0 ? `${name}, ${axisValue(answered, answer.rows[dash * length], 0)}` : name,
+    Array.from({ length: values.length / length }, (_, dash) => ({
+      label: compared ? `${name}, ${axisValue(answered, answer.rows[dash * length], 0)}` : name,
       colour,
       dash,
-      points: values
-        .slice(dash * length, (dash + 1) * length)
-        .map((y, i) => ({ x: xs[i] / xUnit.factor, y: y === null ? null : y / unit.factor })),
+      points: values.slice(dash * length, (dash + 1) * length).flatMap((y, i) => {
+        const at = x.values[dash * length + i];
+        return at === null ? [] : [{ x: at / x.unit.factor, y: y && y / unit.factor }];
+      }),
     })),
   );
   const positive = series.flatMap(({ values }) => values.map(Number)).filter((value) => value > 0);
   const log = positive.length > 0 && largest(positive) > LOG_AXIS_RATIO * Math.min(...positive);
-  const name = axisName(scenario, axis);
   const canvas = element("canvas", {
     role: "img",
-    "aria-label": `${measure.name} against ${name}`,
+    "aria-label": `${measure.name} against ${x.name}`,
   });
-  const caption = element("figcaption", {}, measure.name);
+  const by = compared ? `, compared by: ${axisName(scenario, body.vary[0])}` : "";
+  const caption = element("figcaption", {}, measure.name + by);
   byId("sweep-plots").append(
     element("figure", {}, caption, element("div", { class: "plot" }, canvas)),
   );
   drawPlot(
     canvas,
     curves,
-    { title: titled(name, xUnit), log: axis.scale === "log" },
+    { title: titled(x.name, x.unit), log: body.vary.at(-1).scale === "log" },
     { title: titled(measure.name, unit), log },
   );
 }
