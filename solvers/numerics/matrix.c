@@ -2,6 +2,8 @@
 
 #include <cblas.h>
 #include <lapacke.h>
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Below this many multiply-adds a loop beats the call into OpenBLAS, which takes a lock. */
@@ -103,6 +105,80 @@ double *matrix_row_sums(Job *job, Matrix matrix) {
     return sums;
 }
 
+double matrix_norm(Matrix matrix) {
+    double norm = 0;
+    for (size_t i = 0; i < matrix.rows; i++) {
+        double sum = 0;
+        for (size_t j = 0; j < matrix.columns; j++) {
+            sum += fabs(matrix_row(matrix, i)[j]);
+        }
+        norm = sum > norm || isnan(sum) ? sum : norm;
+    }
+    return norm;
+}
+
+Matrix matrix_columns(Job *job, Matrix source, size_t first, size_t count) {
+    Matrix part = matrix_zeros(job, source.rows, count);
+    for (size_t i = 0; i < source.rows; i++) {
+        vector_add(count, matrix_row(part, i), 1, matrix_row(source, i) + first);
+    }
+    return part;
+}
+
+Matrix matrix_restrict(Job *job, Matrix square, const bool *kept) {
+    size_t count = 0;
+    for (size_t i = 0; i < square.rows; i++) {
+        count += kept[i];
+    }
+    Matrix part = matrix_zeros(job, count, count);
+    double *next = part.entries;
+    for (size_t i = 0; i < square.rows; i++) {
+        for (size_t j = 0; kept[i] && j < square.rows; j++) {
+            if (kept[j]) {
+                *next++ = matrix_row(square, i)[j];
+            }
+        }
+    }
+    return part;
+}
+
+void matrix_place(Matrix target, size_t row, size_t column, Matrix block) {
+    for (size_t i = 0; i < block.rows; i++) {
+        for (size_t j = 0; j < block.columns; j++) {
+            matrix_row(target, row + i)[column + j] = matrix_row(block, i)[j];
+        }
+    }
+}
+
+void matrix_balance_rows(Matrix generator) {
+    for (size_t i = 0; i < generator.rows; i++) {
+        double *row = matrix_row(generator, i);
+        row[i] = 0;
+        row[i] = -vector_sum(generator.columns, row);
+    }
+}
+
+Matrix matrix_resolvent(Job *job, double weight, Matrix part) {
+    size_t order = part.rows;
+    Matrix inverse = matrix_identity(job, order);
+    matrix_add(inverse, -weight, part);
+    for (size_t k = 0; k < order; k++) {
+        double *pivot_row = matrix_row(inverse, k);
+        double reciprocal = 1 / pivot_row[k];
+        pivot_row[k] = 1;
+        vector_scale(order, pivot_row, reciprocal);
+        for (size_t i = 0; i < order; i++) {
+            double *row = matrix_row(inverse, i);
+            double factor = row[k];
+            if (i != k && factor != 0) {
+                row[k] = 0;
+                vector_add(order, row, -factor, pivot_row);
+            }
+        }
+    }
+    return inverse;
+}
+
 /* LAPACK reads our rows as columns, so it factors the transpose; the solves allow for that. */
 Factored matrix_factor(Job *job, Matrix square) {
     int order = (int)square.rows;
@@ -162,4 +238,21 @@ void vector_scale(size_t count, double *values, double factor) {
     for (size_t i = 0; i < count; i++) {
         values[i] *= factor;
     }
+}
+
+static int compare_doubles(const void *left, const void *right) {
+    double first = *(const double *)left;
+    double second = *(const double *)right;
+    return (first > second) - (first < second);
+}
+
+size_t vector_sort_distinct(size_t count, double *values) {
+    qsort(values, count, sizeof *values, compare_doubles);
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (kept == 0 || values[i] != values[kept - 1]) {
+            values[kept++] = values[i];
+        }
+    }
+    return kept;
 }

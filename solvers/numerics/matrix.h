@@ -41,6 +41,25 @@ double *matrix_row_times(Job *job, const double *row, Matrix matrix);
 double *matrix_times_column(Job *job, Matrix matrix, const double *column);
 double *matrix_row_sums(Job *job, Matrix matrix);
 
+/* The largest sum of absolute values in a row. */
+double matrix_norm(Matrix matrix);
+
+/* `count` columns, from `first` on. */
+Matrix matrix_columns(Job *job, Matrix source, size_t first, size_t count);
+
+/* The rows and columns that are marked. */
+Matrix matrix_restrict(Job *job, Matrix square, const bool *kept);
+
+/* Writes `block` into `target`, with its corner at (row, column). */
+void matrix_place(Matrix target, size_t row, size_t column, Matrix block);
+
+/* Sets the diagonal so that each row sums to 0. */
+void matrix_balance_rows(Matrix generator);
+
+/* (I - weight * part)^-1, for an M-matrix. Without pivoting only the diagonal is ever reduced, so
+ * small entries keep their digits. */
+Matrix matrix_resolvent(Job *job, double weight, Matrix part);
+
 /* Fails the job when the matrix is singular. */
 Factored matrix_factor(Job *job, Matrix square);
 /* In place: each row r of `rows` becomes r A^-1; the column c becomes A^-1 c. */
@@ -53,3 +72,6 @@ double *vector_copy(Job *job, size_t count, const double *values);
 /* sum += weight * term */
 void vector_add(size_t count, double *sum, double weight, const double *term);
 void vector_scale(size_t count, double *values, double factor);
+
+/* Sorts ascending and drops repeats; returns how many are left. */
+size_t vector_sort_distinct(size_t count, double *values);

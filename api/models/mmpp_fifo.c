@@ -1,0 +1,21 @@
+#include "api/continuous/model.h"
+
+static const void *read_request(Field request, const Link *link, Classes *classes) {
+    *classes = (Classes){0};
+    PriorityQueue *queue = job_alloc(field_job(request), 1, sizeof *queue);
+    queue->class_count = queue->source_count = 1;
+    queue->services[0] = read_service(link_service_field(link, request), link);
+    queue->sources[0] = read_arrivals(field_member(request, "arrivals"), link,
+                                      service_mean_bytes(&queue->services[0], link));
+    return queue;
+}
+
+const Model mmpp_fifo_model = {
+    .name = "mmpp-fifo",
+    .summary = "One first-come, first-served queue in continuous time, with bursty arrivals and "
+               "any service time.",
+    .fields = NAMES("link", "arrivals", "service", "packet_size", "output"),
+    .limits = (const ModelLimit[]){CONTINUOUS_LIMITS, {0}},
+    .read = read_request,
+    .solve = solve_continuous,
+};

@@ -1,0 +1,50 @@
+#include "api/continuous/model.h"
+
+static void read_sources(Field arrivals, const Link *link, const Classes *classes,
+                         PriorityQueue *queue) {
+    if (is_single_description(arrivals, classes)) {
+        queue->sources[queue->source_count++] = read_marked_arrivals(arrivals, classes);
+        return;
+    }
+    size_t phases = 1;
+    for (size_t c = 0; c < classes->count; c++) {
+        Field description = description_for_class(arrivals, classes, c);
+        queue->sources[queue->source_count++] =
+            read_arrivals(description, link, service_mean_bytes(&queue->services[c], link));
+        phases *= queue->sources[c].phases;
+        if (phases > MAX_PHASES) {
+            field_too_large(description,
+                            "With this class the processes have %zu phases together (the product "
+                            "of each one's), and the limit is %d. Use fewer sources or phases.",
+                            phases, MAX_PHASES);
+        }
+    }
+}
+
+static const void *read_request(Field request, const Link *link, Classes *classes) {
+    *classes = read_classes(request);
+    PriorityQueue *queue = job_alloc(field_job(request), 1, sizeof *queue);
+    queue->class_count = classes->count;
+    Field discipline = field_member(request, "discipline");
+    queue->preemptive = field_present(discipline) &&
+                        field_word(discipline, NAMES("non-preemptive", "preemptive-resume")) == 1;
+    Field service = link_service_field(link, request);
+    for (size_t c = 0; c < classes->count; c++) {
+        queue->services[c] = c > 0 && is_single_description(service, classes)
+                                 ? queue->services[0]
+                                 : read_service(description_for_class(service, classes, c), link);
+    }
+    read_sources(field_member(request, "arrivals"), link, classes, queue);
+    return queue;
+}
+
+const Model mmpp_priority_model = {
+    .name = "mmpp-priority",
+    .summary = "Two to eight priority classes in continuous time, each with bursty arrivals and "
+               "any service time, with or without preemption.",
+    .fields =
+        NAMES("link", "classes", "discipline", "arrivals", "service", "packet_size", "output"),
+    .limits = (const ModelLimit[]){{"max_classes", MAX_CLASSES}, CONTINUOUS_LIMITS, {0}},
+    .read = read_request,
+    .solve = solve_continuous,
+};

@@ -1,0 +1,34 @@
+/* Marked Markovian arrival processes: one chain of phases, whose moves may bring a packet. */
+#pragma once
+
+#include "solvers/numerics/matrix.h"
+#include "solvers/summary/output.h"
+
+typedef struct {
+    size_t phases;
+    size_t class_count;
+    Matrix generator;          /* D: of the phases, whether or not a packet comes */
+    Matrix marks[MAX_CLASSES]; /* D_k: the moves that bring a packet of class k */
+    double rates[MAX_CLASSES]; /* packets per unit of time */
+    const double *stationary;
+    double fastest; /* the highest rate of moves and packets out of any phase */
+} Arrivals;
+
+/* `silent` holds, off its diagonal, the moves that bring no packet. Phases that are left for good
+ * are dropped. False when the phases have no single steady state. */
+bool arrivals_from_matrices(Job *job, Matrix silent, size_t class_count, const Matrix *marks,
+                            Arrivals *arrivals);
+
+/* One phase and no class. */
+Arrivals arrivals_none(Job *job);
+
+/* Two independent processes together; phase (i, j) is numbered i * second->phases + j. */
+Arrivals arrivals_superpose(Job *job, const Arrivals *first, const Arrivals *second);
+
+/* A row over the phases of a superposition, summed onto those of its first part. */
+Matrix arrivals_marginal(Job *job, Matrix rows, size_t phases);
+
+/* Whether a class's packets are Poisson and independent of all else. */
+bool arrivals_are_poisson(const Arrivals *arrivals, size_t class_index);
+
+size_t arrivals_likeliest_phase(const Arrivals *arrivals);

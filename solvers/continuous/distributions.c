@@ -1,0 +1,81 @@
+#include "solvers/continuous/distributions.h"
+
+#include "solvers/continuous/delay_mixture.h"
+#include "solvers/continuous/transforms.h"
+#include "solvers/summary/curve_summary.h"
+#include "solvers/summary/table.h"
+
+/* The operations that one request may spend on corners and noise, past the usual work. */
+static const double REFINEMENT_ALLOWANCE = 4e9;
+
+/* A transform that is not wanted stays zeroed. */
+typedef struct {
+    TailTransform delays[MAX_CLASSES];
+    TailTransform queues[MAX_CLASSES];
+} Transforms;
+
+static Transforms *wanted_transforms(Job *job, size_t class_count, Tagged *classes,
+                                     const Output *output, const Result *result) {
+    Transforms *wanted = job_alloc(job, 1, sizeof *wanted);
+    double cost = 0;
+    for (size_t c = 0; c < class_count; c++) {
+        size_t index = flow_index(class_count, c);
+        const Summary *summaries = result->flows[index].summaries;
+        if (classes[c].rate > 0 && (output_wants_tails(output, QUANTITY_DELAY, index) ||
+                                    output_wants_tails(output, QUANTITY_DELAY, ALL_CLASSES))) {
+            wanted->delays[c] =
+                delay_transform(job, &classes[c], summaries[QUANTITY_DELAY].moments);
+        }
+        if (classes[c].rate > 0 && output_wants_tails(output, QUANTITY_QUEUE_LENGTH, index)) {
+            wanted->queues[c] =
+                queue_transform(job, &classes[c], summaries[QUANTITY_QUEUE_LENGTH].moments);
+        }
+        cost += wanted->delays[c].cost + wanted->queues[c].cost;
+    }
+    job_require_budget(job, USUAL_TRANSFORM_VALUES * cost, 0,
+                       "Use fewer phases, or ask for moments alone: \"output\": "
+                       "{\"percentiles\": [], \"distributions\": false}.");
+    return wanted;
+}
+
+static void add_delay(Job *job, const Output *output, const CurveMixture *mixture, size_t index,
+                      Result *result) {
+    Output part = output_for(output, QUANTITY_DELAY, index);
+    Summary *summary = &result->flows[index].summaries[QUANTITY_DELAY];
+    if (mixture->part_count > 0 && output_has_tails(&part)) {
+        *summary = summary_of_mixture(job, &part, summary->moments, mixture);
+    }
+}
+
+static void add_queue(Job *job, const Output *output, TailTransform transform, double *allowance,
+                      size_t index, Result *result) {
+    Output part = output_for(output, QUANTITY_QUEUE_LENGTH, index);
+    Summary *summary = &result->flows[index].summaries[QUANTITY_QUEUE_LENGTH];
+    if (transform.value != NULL) {
+        *summary = summary_of_whole_curve(job, &part, summary->moments,
+                                          curve_open(job, transform, allowance));
+    } else if (output_has_tails(&part)) {
+        Table empty = table_from_pmf(job, 1, (double[]){1}, 0);
+        *summary = summary_of_table(job, &part, summary->moments, &empty);
+    }
+}
+
+void add_distributions(Job *job, size_t class_count, Tagged *classes, const Output *output,
+                       Result *result) {
+    const Transforms *wanted = wanted_transforms(job, class_count, classes, output, result);
+    double allowance = REFINEMENT_ALLOWANCE;
+    CurveMixture mixtures[MAX_CLASSES] = {{0}};
+    for (size_t c = 0; c < class_count; c++) {
+        size_t index = flow_index(class_count, c);
+        if (wanted->delays[c].value != NULL) {
+            mixtures[c] =
+                delay_mixture(job, &classes[c], curve_open(job, wanted->delays[c], &allowance));
+            add_delay(job, output, &mixtures[c], index, result);
+        }
+        add_queue(job, output, wanted->queues[c], &allowance, index, result);
+    }
+    if (class_count > 1 && output_wants_tails(output, QUANTITY_DELAY, ALL_CLASSES)) {
+        CurveMixture all = delay_mixture_of_all(job, class_count, classes, mixtures);
+        add_delay(job, output, &all, ALL_CLASSES, result);
+    }
+}

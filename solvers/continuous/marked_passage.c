@@ -1,0 +1,164 @@
+#include "solvers/continuous/marked_passage.h"
+
+#include "solvers/numerics/fixed_point.h"
+
+#include <math.h>
+#include <string.h>
+
+MarkedPassage marked_passage(Job *job, Tagged *tagged, Counted counted) {
+    const Ladder *higher = counted == COUNT_TIME ? tagged->above : tagged_counting(job, tagged);
+    const Arrivals *arrivals = higher->feed.arrivals;
+    MarkedPassage passage = {.higher = higher,
+                             .counted = counted,
+                             .decay = decay_of(job, tagged, counted),
+                             .generator = cmatrix_of_real(job, arrivals->generator),
+                             .own_class = tagged->index};
+    for (size_t c = 0; c <= tagged->index && c < arrivals->class_count; c++) {
+        passage.marks[c] = cmatrix_of_real(job, arrivals->marks[c]);
+        passage.tails[c] = cmatrix_zeros(job, arrivals->phases, arrivals->phases);
+    }
+    for (size_t k = 0; k < EXTRAPOLATED_POINTS; k++) {
+        passage.differences[k] = cmatrix_zeros(job, arrivals->phases, arrivals->phases);
+    }
+    return passage;
+}
+
+void marked_passage_begin_line(MarkedPassage *passage) {
+    passage->known = 0;
+}
+
+/* Q(s) + centre I is bounded, entry by entry, by its value at the real part of s. The dominant
+ * eigenvalue there is convex in s, so it lies under the chord from 0 to the decay rate. */
+static Disc disc_at(const MarkedPassage *passage, double complex s) {
+    double fastest = passage->higher->feed.arrivals->fastest;
+    double left = creal(s) < 0 ? -creal(s) : 0;
+    double growth = passage->decay.growth * left / passage->decay.rate;
+    if (passage->counted == COUNT_TIME) {
+        return (Disc){fastest + s, fastest + growth - left};
+    }
+    return (Disc){fastest, fastest + growth};
+}
+
+typedef struct {
+    MarkedPassage *passage;
+    ComplexMatrix free;
+    ServiceTail tails[MAX_CLASSES];
+} Equation;
+
+static void copy_entries(ComplexMatrix target, ComplexMatrix source) {
+    memcpy(target.entries, source.entries, source.rows * source.columns * sizeof *source.entries);
+}
+
+static void apply_equation(Job *job, void *context, ComplexMatrix in, ComplexMatrix out) {
+    const Equation *equation = context;
+    MarkedPassage *passage = equation->passage;
+    Feed feed = passage->higher->feed;
+    ComplexMatrix heights = cmatrix_zeros(job, in.rows, in.rows);
+    for (size_t c = 0; c < feed.class_count; c++) {
+        if (feed.arrivals->rates[c] > 0) {
+            copy_entries(passage->tails[c], service_tail_at(job, &equation->tails[c], in));
+            cmatrix_add_product(heights, passage->marks[c], passage->tails[c]);
+        }
+    }
+    copy_entries(out, equation->free);
+    cmatrix_add_product(out, heights, in);
+}
+
+static double total_size(ComplexMatrix matrix) {
+    double size = 0;
+    for (size_t i = 0; i < matrix.rows * matrix.columns; i++) {
+        size += complex_size(matrix.entries[i]);
+    }
+    return size;
+}
+
+/* Newton's backward formula, for as long as its terms shrink. */
+static ComplexMatrix guess_from_line(Job *job, const MarkedPassage *passage, ComplexMatrix free) {
+    ComplexMatrix guess = cmatrix_scaled(job, 1, free);
+    if (passage->known == 0) {
+        cmatrix_add(guess, 1, cmatrix_of_real(job, passage->higher->passage));
+        cmatrix_add(guess, -1, passage->generator);
+    }
+    double last_size = INFINITY;
+    for (size_t k = 0; k < passage->known; k++) {
+        double size = total_size(passage->differences[k]);
+        if (size > 0.7 * last_size) {
+            break;
+        }
+        cmatrix_add(guess, 1, passage->differences[k]);
+        last_size = size;
+    }
+    return guess;
+}
+
+static void extend_line(MarkedPassage *passage, PassagePoint point) {
+    passage->known += passage->known < EXTRAPOLATED_POINTS;
+    for (size_t i = 0; i < point.free.rows * point.free.columns; i++) {
+        double complex difference = point.passage.entries[i] - point.free.entries[i];
+        for (size_t k = 0; k < passage->known; k++) {
+            double complex before = passage->differences[k].entries[i];
+            passage->differences[k].entries[i] = difference;
+            difference -= before;
+        }
+    }
+}
+
+PassagePoint marked_passage_at(Job *job, MarkedPassage *passage, double complex s) {
+    Feed feed = passage->higher->feed;
+    PassagePoint point = {.free = cmatrix_scaled(job, 1, passage->generator),
+                          .disc = disc_at(passage, s)};
+    if (passage->counted == COUNT_TIME) {
+        cmatrix_add_diagonal(point.free, -s);
+    } else {
+        cmatrix_add(point.free, complex_expm1(-s), passage->marks[passage->own_class]);
+    }
+    point.passage = point.free;
+    if (feed_load(feed) == 0) {
+        return point;
+    }
+    Equation equation;
+    equation.passage = passage;
+    equation.free = point.free;
+    for (size_t c = 0; c < feed.class_count; c++) {
+        if (feed.arrivals->rates[c] > 0) {
+            equation.tails[c] =
+                service_tail_prepare(job, &feed.services[c], point.free.rows, point.disc);
+        }
+    }
+    point.passage = guess_from_line(job, passage, point.free);
+    if (!fixed_point_solve(job, (MatrixMap){apply_equation, &equation}, point.passage)) {
+        job_fail(job, JOB_NOT_CONVERGED,
+                 "The transform of the higher classes' busy period did not converge. Ask for "
+                 "moments alone, with no percentiles and no distributions.");
+    }
+    extend_line(passage, point);
+    return point;
+}
+
+ComplexMatrix marked_passage_tail(Job *job, const MarkedPassage *passage, PassagePoint point,
+                                  size_t class_index) {
+    Feed feed = passage->higher->feed;
+    if (class_index < feed.class_count) {
+        return passage->tails[class_index];
+    }
+    ServiceTail tail =
+        service_tail_prepare(job, &feed.services[class_index], point.passage.rows, point.disc);
+    return service_tail_at(job, &tail, point.passage);
+}
+
+double marked_passage_cost(const MarkedPassage *passage, const Tagged *tagged) {
+    const double steps = 4; /* of the fixed point, from an extrapolated guess */
+    double order = (double)passage->generator.rows;
+    double product = (0.15 * order + 3) * order * order + 30;
+    double cost = 0;
+    for (size_t c = 0; c < tagged->involved; c++) {
+        const Service *service = &tagged->services[c];
+        double products = service_products(service, passage->higher->feed.arrivals->fastest);
+        double count = (double)service->count;
+        double series = service->form == SERVICE_PHASE_TYPE ? count * count * (count / 3 + products)
+                                                            : 40 * count;
+        double matrices = order > 1 ? products * (product + count * products) : 0;
+        cost += (c < tagged->index ? steps : 1) * (series + matrices + product);
+    }
+    return cost;
+}

@@ -1,0 +1,110 @@
+#include "solvers/continuous/passage.h"
+
+#include <math.h>
+
+enum { MAX_NEWTON_STEPS = 200 };
+static const double CONVERGED = 4e-16;
+static const double ROUNDING_FLOOR = 1e-11; /* below this, a step that gains little ends it */
+
+static bool has_overloaded_phase(Job *job, Feed feed) {
+    size_t phases = feed.arrivals->phases;
+    Matrix loads = matrix_zeros(job, phases, phases);
+    for (size_t c = 0; c < feed.class_count; c++) {
+        matrix_add(loads, feed.services[c].moments.raw[0], feed.arrivals->marks[c]);
+    }
+    return matrix_norm(loads) > 0.9;
+}
+
+/* Newton's method finds the wrong root when it takes an overloaded phase for a stable one. So it
+ * starts as if every packet's busy period were long enough to forget the phase. */
+static Matrix first_guess(Job *job, Feed feed) {
+    const Arrivals *arrivals = feed.arrivals;
+    Matrix guess = matrix_copy(job, arrivals->generator);
+    if (!has_overloaded_phase(job, feed)) {
+        return guess;
+    }
+    for (size_t c = 0; c < feed.class_count; c++) {
+        const double *rates = matrix_row_sums(job, arrivals->marks[c]);
+        matrix_add(guess, -1, arrivals->marks[c]);
+        for (size_t i = 0; i < guess.rows; i++) {
+            for (size_t j = 0; j < guess.rows; j++) {
+                matrix_row(guess, i)[j] += rates[i] / (double)guess.rows;
+            }
+        }
+    }
+    matrix_balance_rows(guess);
+    return guess;
+}
+
+/* The right-hand side of the equation for Q. */
+static Matrix image_of(Job *job, const LadderOperator *step) {
+    Feed feed = step->ladder->feed;
+    Matrix image = matrix_copy(job, feed.arrivals->generator);
+    for (size_t c = 0; c < feed.class_count; c++) {
+        if (feed.arrivals->rates[c] > 0) {
+            matrix_add(image, -1, feed.arrivals->marks[c]);
+            matrix_add_product(image, 1, feed.arrivals->marks[c], step->services[c].transform);
+        }
+    }
+    matrix_balance_rows(image);
+    return image;
+}
+
+/* The largest change in a row, relative to that row of `generator`. */
+static double relative_change(Matrix change, Matrix generator) {
+    double largest = 0;
+    for (size_t i = 0; i < change.rows; i++) {
+        double size = matrix_norm((Matrix){1, change.columns, matrix_row(change, i)});
+        double relative = size == 0 ? 0 : size / (-2 * matrix_row(generator, i)[i]);
+        largest = relative > largest || isnan(relative) ? relative : largest;
+    }
+    return largest;
+}
+
+/* The only generator that solves the equation is the right root, so each step is kept to one. */
+static void take_step(Matrix passage, Matrix change) {
+    for (size_t i = 0; i < passage.rows * passage.rows; i++) {
+        double moved = passage.entries[i] + change.entries[i];
+        passage.entries[i] = moved > 0 ? moved : passage.entries[i] / 16;
+    }
+    matrix_balance_rows(passage);
+}
+
+static void iterate(Job *job, Ladder *ladder) {
+    double last_error = INFINITY;
+    for (size_t count = 0; count < MAX_NEWTON_STEPS; count++) {
+        job_checkpoint(job);
+        ArenaMark scratch = arena_mark(&job->arena);
+        LadderOperator step = ladder_operator(job, ladder, ladder->passage);
+        Matrix image = image_of(job, &step);
+        Matrix residual = matrix_copy(job, image);
+        matrix_add(residual, -1, ladder->passage);
+        matrix_balance_rows(residual);
+        double error = relative_change(residual, image);
+        bool done = error <= CONVERGED || (error < ROUNDING_FLOOR && error > last_error / 4);
+        if (!done) {
+            double tolerance = fmin(1e-3, fmax(error, CONVERGED / error / 8));
+            residual = ladder_solve(job, &step, residual, NULL, tolerance);
+        }
+        take_step(ladder->passage, residual);
+        arena_rewind(&job->arena, scratch);
+        if (done) {
+            return;
+        }
+        last_error = error;
+    }
+    job_fail(job, JOB_NOT_CONVERGED,
+             "The busy period's equation did not converge. The load may be too near 1, or the "
+             "model's time scales too far apart.");
+}
+
+Ladder passage_solve(Job *job, Feed feed) {
+    Ladder ladder = {.feed = feed, .passage = feed.arrivals->generator};
+    if (feed.arrivals->phases > 1 && feed_load(feed) > 0) {
+        ladder.passage = first_guess(job, feed);
+        iterate(job, &ladder);
+    }
+    ladder.heights = ladder_heights(job, feed, ladder.passage);
+    ladder.renewal = matrix_resolvent(job, 1, ladder.heights);
+    return ladder;
+}

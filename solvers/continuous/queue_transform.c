@@ -1,0 +1,109 @@
+/* Let y(z) count the packets of the class left waiting as one of them starts service, and Q = Q(z).
+ * Balance at the instants when no higher packet is present gives
+ *     y(z) ((z - 1) I - R_own(Q) Q) = (idle + sum over the lower classes of starts_j R_j(Q)) Q.
+ * Service turns y into the counts that departures leave, q(z), and crossing each level as often
+ * up as down turns those into the time average: p(z) (D + (z - 1) D_own) = (z - 1) q(z). */
+#include "solvers/continuous/marked_passage.h"
+#include "solvers/continuous/transforms.h"
+
+typedef struct {
+    const Tagged *tagged;
+    MarkedPassage passage;
+    size_t anchor; /* the likeliest phase */
+    ComplexMatrix idle;
+    ComplexMatrix starts[MAX_CLASSES];
+} QueueTransform;
+
+/* Q e. When it is tiny beside Q, adding up Q's rows would cancel; then it comes from
+ * (I - heights) Q e = (z - 1) D_own e. */
+static ComplexMatrix passage_row_sums(Job *job, const MarkedPassage *passage, PassagePoint point,
+                                      double complex step) {
+    ComplexMatrix sums = cmatrix_row_sums(job, point.passage);
+    for (size_t i = 0; i < sums.rows; i++) {
+        if (complex_size(sums.entries[i]) > 0.01 * complex_size(cmatrix_row(point.passage, i)[i])) {
+            return sums;
+        }
+    }
+    ComplexMatrix system = cmatrix_zeros(job, sums.rows, sums.rows);
+    for (size_t c = 0; c < passage->own_class; c++) {
+        cmatrix_add_product(system, passage->marks[c], passage->tails[c]);
+    }
+    cmatrix_add_diagonal(system, -1);
+    sums = cmatrix_scaled(job, -step, cmatrix_row_sums(job, passage->marks[passage->own_class]));
+    cmatrix_solve_column(job, system, sums.entries);
+    return sums;
+}
+
+/* y(z). Near z = 1 the system is singular along e, so one equation is replaced by the sum of all.
+ */
+static ComplexMatrix left_at_starts(Job *job, const QueueTransform *queue, PassagePoint point,
+                                    ComplexMatrix own_change, ComplexMatrix own_tail,
+                                    double complex step) {
+    const Tagged *tagged = queue->tagged;
+    ComplexMatrix boundary = cmatrix_scaled(job, 1, queue->idle);
+    for (size_t c = tagged->index + 1; c < tagged->involved; c++) {
+        if (tagged_meets(tagged, c)) {
+            cmatrix_add_product(boundary, queue->starts[c],
+                                marked_passage_tail(job, &queue->passage, point, c));
+        }
+    }
+    ComplexMatrix row = cmatrix_product(job, boundary, point.passage);
+    ComplexMatrix system = cmatrix_scaled(job, -1, own_change);
+    cmatrix_add_diagonal(system, step);
+
+    ComplexMatrix sums = passage_row_sums(job, &queue->passage, point, step);
+    ComplexMatrix changed_sums = cmatrix_product(job, own_tail, sums);
+    row.entries[queue->anchor] = cmatrix_product(job, boundary, sums).entries[0];
+    for (size_t i = 0; i < system.rows; i++) {
+        cmatrix_row(system, i)[queue->anchor] = step - changed_sums.entries[i];
+    }
+    cmatrix_solve_row(job, system, row.entries);
+    return row;
+}
+
+/* The sum of P(N > n) z^n at z = exp(-s), which is (p(z) e - 1) / (z - 1). */
+static double complex queue_at(Job *job, void *context, double complex s, bool new_line) {
+    QueueTransform *queue = context;
+    const Tagged *tagged = queue->tagged;
+    if (new_line) {
+        marked_passage_begin_line(&queue->passage);
+    }
+    double complex step = complex_expm1(-s);
+    PassagePoint point = marked_passage_at(job, &queue->passage, s);
+    ComplexMatrix own_tail = marked_passage_tail(job, &queue->passage, point, tagged->index);
+    ComplexMatrix own_change = cmatrix_product(job, own_tail, point.passage);
+    ComplexMatrix row = left_at_starts(job, queue, point, own_change, own_tail, step);
+
+    ComplexMatrix column = cmatrix_zeros(job, row.columns, 1);
+    for (size_t i = 0; i < column.rows; i++) {
+        column.entries[i] = 1;
+    }
+    cmatrix_solve_column(job, cmatrix_scaled(job, 1, point.free), column.entries);
+    if (tagged->interrupted || point.passage.entries == point.free.entries) {
+        cmatrix_add(column, 1, cmatrix_product(job, own_change, column));
+    } else {
+        point.passage = point.free;
+        ComplexMatrix in_service = marked_passage_tail(job, &queue->passage, point, tagged->index);
+        cmatrix_add(column, 1, cmatrix_row_sums(job, in_service));
+    }
+    return cmatrix_product(job, row, column).entries[0] - 1 / step;
+}
+
+TailTransform queue_transform(Job *job, Tagged *tagged, Moments queue_length) {
+    QueueTransform *queue = job_alloc(job, 1, sizeof *queue);
+    queue->tagged = tagged;
+    queue->passage = marked_passage(job, tagged, COUNT_PACKETS);
+    queue->anchor = arrivals_likeliest_phase(tagged->own->feed.arrivals);
+    queue->idle = cmatrix_of_real(job, tagged->idle);
+    for (size_t c = tagged->index + 1; c < tagged->involved; c++) {
+        queue->starts[c] = cmatrix_of_real(job, tagged->starts[c]);
+    }
+    return (TailTransform){.value = queue_at,
+                           .context = queue,
+                           .whole_numbers = true,
+                           .mean = queue_length.raw[0],
+                           .at_zero = 1,
+                           .decay = queue->passage.decay.rate,
+                           .conditioning = 1 / (1 - feed_load(tagged->own->feed)),
+                           .cost = marked_passage_cost(&queue->passage, tagged) + 300};
+}

@@ -1,0 +1,222 @@
+#include "solvers/numerics/fourier_window.h"
+
+#include "solvers/numerics/complex_matrix.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+enum { BLOCK = 256, TURNS = 16, BAND_TERMS = 72, CHECKED_TERMS = 1 << 14 };
+static const double BAND_WIDTH = 6;
+
+double tilt_bound(Tilt tilt, double t, double past) {
+    /* H(-rate) is at least P(X > t) times the integral of exp(rate u) up to t. */
+    double reach = tilt.rate * past > 0 ? -expm1(-tilt.rate * past) / tilt.rate : past;
+    return exp(log(tilt.transform / reach) - tilt.rate * t);
+}
+
+static double complex node(const Window *window, size_t k) {
+    return CMPLX(window->sigma, 2 * M_PI * ((double)k + 0.5) / window->period);
+}
+
+static Harmonics harmonics_zeros(Job *job, size_t first, size_t count) {
+    return (Harmonics){first, count, job_alloc(job, count, sizeof(double complex))};
+}
+
+/* From the far end, where a transform that iterates needs no guess, down to index `known`. */
+static void evaluate(Job *job, const Window *window, Harmonics harmonics, size_t known) {
+    const TailTransform *transform = window->transform;
+    for (size_t i = harmonics.count; i-- > known;) {
+        job_checkpoint(job);
+        ArenaMark scratch = arena_mark(&job->arena);
+        harmonics.values[i] = transform->value(
+            job, transform->context, node(window, harmonics.first + i), i + 1 == harmonics.count);
+        arena_rewind(&job->arena, scratch);
+        if (!isfinite(complex_size(harmonics.values[i]))) {
+            job_fail(job, JOB_NOT_CONVERGED,
+                     "A transform is beyond the range of floating point. Ask for moments alone, "
+                     "with no percentiles, thresholds or distributions.");
+        }
+    }
+}
+
+/* H = (at_zero - law) / step, and errors near s = 0 grow with the law's own transform. */
+static void derive(Job *job, Window *window) {
+    const TailTransform *transform = window->transform;
+    window->derived = harmonics_zeros(job, 0, window->tails.count);
+    double squares[2] = {0, 0};
+    double unit = transform->at_zero * window->period;
+    for (size_t k = 0; k < window->tails.count; k++) {
+        double complex s = node(window, k);
+        double complex step = transform->whole_numbers ? -complex_expm1(-s) : s;
+        double complex law = transform->at_zero - step * window->tails.values[k];
+        window->derived.values[k] = law;
+        double error = transform->at_zero + transform->conditioning * complex_size(law);
+        double in_tail = error / complex_size(step) / unit;
+        squares[0] += in_tail * in_tail;
+        squares[1] += error * error;
+    }
+    window->rounding = 2 * DBL_EPSILON * unit * sqrt(squares[0]);
+    window->derived_rounding = 2 * DBL_EPSILON * sqrt(squares[1]);
+}
+
+static size_t terms_at(const Window *window, size_t level) {
+    WindowShape shape = window->shape;
+    size_t smoothed = cutoffs_reach(shape.margin << level, shape.stride << level);
+    bool whole = window->transform->whole_numbers;
+    return whole && (shape.width == 0 || 1.25 * (double)smoothed >= window->period / 2)
+               ? (size_t)(window->period / 2)
+               : smoothed;
+}
+
+static void fill(Job *job, Window *window) {
+    WindowShape shape = window->shape;
+    Harmonics known = window->tails;
+    size_t level = window->level;
+    window->tails = harmonics_zeros(job, 0, terms_at(window, level));
+    if (known.count > 0) {
+        memcpy(window->tails.values, known.values, known.count * sizeof *known.values);
+    }
+    evaluate(job, window, window->tails, known.count);
+    derive(job, window);
+    window->has_bands = false;
+    window->cutoffs = (Cutoffs){0};
+    if (!window->transform->whole_numbers || 2 * (double)window->tails.count < window->period) {
+        /* Later levels widen less than their margins, which takes their leak below rounding. */
+        double width = shape.width * (level == 0 ? 1 : ldexp(0.7, (int)level));
+        window->cutoffs = cutoffs_make(job, width, shape.margin << level, shape.stride << level);
+    }
+}
+
+Window *window_open(Job *job, const TailTransform *transform, WindowShape shape, Tilt tilt,
+                    double end) {
+    Window *window = job_alloc(job, 1, sizeof *window);
+    double period = transform->whole_numbers ? 2 * ceil(shape.span * end / 2) : shape.span * end;
+    *window = (Window){.transform = transform,
+                       .shape = shape,
+                       .tilt = tilt,
+                       .period = period,
+                       .sigma = shape.damping / period - tilt.rate};
+    fill(job, window);
+    return window;
+}
+
+size_t window_next_terms(const Window *window) {
+    return window->cutoffs.count == 0 ? 0
+                                      : terms_at(window, window->level + 1) - window->tails.count;
+}
+
+void window_refine(Job *job, Window *window) {
+    window->level++;
+    fill(job, window);
+}
+
+/* exp(2 pi i multiple t / L), with whole turns taken out before they cost digits. */
+static double complex turn(const Window *window, double multiple, double t) {
+    double product = multiple * t;
+    double turns = product - floor(product / window->period) * window->period;
+    double sine = 0;
+    double cosine = 0;
+    sincos(2 * M_PI * turns / window->period, &sine, &cosine);
+    return CMPLX(cosine, sine);
+}
+
+/* The sum of Re(value_k exp(i Im(s_k) t)) under each cut-off; without cut-offs, in the last. */
+static void sum_series(Job *job, const Window *window, Harmonics series, double t,
+                       double sums[CUTOFF_COUNT]) {
+    double complex turns[TURNS + 1] = {1, turn(window, 1, t)};
+    for (size_t j = 2; j <= TURNS; j++) {
+        turns[j] = turns[j / 2] * turns[j - j / 2];
+    }
+    for (size_t first = 0; first < series.count; first += BLOCK) {
+        size_t count = series.count - first < BLOCK ? series.count - first : BLOCK;
+        double terms[BLOCK];
+        double complex base = turn(window, (double)first + 0.5, t);
+        for (size_t i = 0; i < count; i += TURNS, base *= turns[TURNS]) {
+            const double complex *values = series.values + first + i;
+            for (size_t j = 0; j < TURNS && i + j < count; j++) {
+                double complex at = base * turns[j];
+                terms[i + j] = creal(values[j]) * creal(at) - cimag(values[j]) * cimag(at);
+            }
+        }
+        if (window->cutoffs.count > 0) {
+            cutoffs_add(&window->cutoffs, first, count, terms, sums);
+        } else {
+            sums[CUTOFF_COUNT - 1] += vector_sum(count, terms);
+        }
+    }
+    if (series.count > CHECKED_TERMS) {
+        job_checkpoint(job);
+    }
+}
+
+static Smoothed series_limit(Job *job, const Window *window, Harmonics series, double t) {
+    double sums[CUTOFF_COUNT] = {0};
+    sum_series(job, window, series, t, sums);
+    return window->cutoffs.count > 0 ? cutoffs_limit(&window->cutoffs, sums)
+                                     : (Smoothed){sums[CUTOFF_COUNT - 1], 0};
+}
+
+/* What the next period adds. */
+static double aliasing(const Window *window, double t, double value, ReadKind kind) {
+    double bound = exp(-window->shape.damping) * tilt_bound(window->tilt, t, window->period);
+    if (kind == READ_MASS) {
+        return bound * fmin(1, 4 * (window->tilt.rate + 1 / window->period));
+    }
+    return fmin(bound, exp(-window->sigma * window->period) * fmax(fabs(value), DBL_MIN));
+}
+
+TailReading window_read(Job *job, const Window *window, double t, ReadKind kind) {
+    double growth = exp(window->sigma * t);
+    double scale = 2 * growth / window->period;
+    bool mass = kind == READ_MASS;
+    Smoothed sum = series_limit(job, window, mass ? window->derived : window->tails, t);
+    TailReading reading = {scale * sum.value, scale * sum.error,
+                           scale * (mass ? window->derived_rounding : window->rounding)};
+    if (window->transform->has_jumps) {
+        /* At an atom the series gives the middle of the jump, and the law's terms its size. */
+        double sums[CUTOFF_COUNT] = {0};
+        sum_series(job, window, window->derived, t, sums);
+        Smoothed atom = cutoffs_term_limit(&window->cutoffs, sums);
+        reading.value += (kind == READ_AT_LEAST ? 0.5 : -0.5) * growth * atom.value;
+        reading.blur += growth * atom.error / 2;
+    }
+    reading.noise += aliasing(window, t, reading.value, kind);
+    return reading;
+}
+
+static void open_bands(Job *job, Window *window) {
+    const TailTransform *transform = window->transform;
+    double seen = (double)(window->tails.count - (window->shape.margin << window->level)) -
+                  1.5 * (double)window->cutoffs.stride;
+    for (size_t r = 0; r < transform->ripple_count; r++) {
+        double fundamental = window->period / transform->ripples[r];
+        double centre = fundamental * ceil(seen / fundamental);
+        /* A ripple as slow as the window is a corner; one this fast has died out. */
+        bool possible = fundamental > BAND_WIDTH && centre < 1e9;
+        window->bands[r] = possible
+                               ? harmonics_zeros(job, (size_t)centre - BAND_TERMS / 2, BAND_TERMS)
+                               : (Harmonics){0};
+        evaluate(job, window, window->bands[r], 0);
+    }
+    window->has_bands = true;
+}
+
+double window_ripple(Job *job, Window *window, double t) {
+    if (!window->has_bands) {
+        open_bands(job, window);
+    }
+    double total = 0;
+    for (size_t r = 0; r < window->transform->ripple_count; r++) {
+        Harmonics band = window->bands[r];
+        double complex sum = 0;
+        double complex step = turn(window, 1, t);
+        for (size_t i = band.count; i-- > 0;) {
+            double distance = ((double)i + 0.5 - BAND_TERMS / 2.0) / BAND_WIDTH;
+            sum = sum * step + band.values[i] * exp(-distance * distance / 2);
+        }
+        total += cabs(sum);
+    }
+    /* Twice the one harmonic allows for those above it. */
+    return 2 * total * 2 * exp(window->sigma * t) / window->period;
+}

@@ -1,0 +1,69 @@
+/* A tail over one stretch of time, as a Fourier series. With s_k = sigma + 2 pi i (k + 1/2) / L,
+ *     (2 / L) * sum of Re(H(s_k) exp(s_k t)) = P(X > t) - exp(-sigma L) P(X > t + L) + ...
+ * A negative part in sigma tilts the tail level, so that small probabilities keep their digits. */
+#pragma once
+
+#include "solvers/numerics/smooth_cutoff.h"
+#include "solvers/numerics/tail_transform.h"
+
+typedef struct {
+    double span;    /* L over the end of the stretch */
+    double damping; /* (sigma + the tilt's rate) L */
+    double width;   /* of the cut-offs, in terms; 0 to sum a whole number's series to its end */
+    size_t margin;  /* see cutoffs_make */
+    size_t stride;
+} WindowShape;
+
+typedef struct {
+    double rate;
+    double transform; /* H(-rate) */
+} Tilt;
+
+typedef enum {
+    READ_ABOVE,    /* P(X > t) */
+    READ_AT_LEAST, /* P(X >= t), in continuous time */
+    READ_MASS,     /* P(X = t), of a whole number */
+} ReadKind;
+
+typedef struct {
+    double value;
+    double blur;  /* the error that more terms would remove */
+    double noise; /* the error from rounding and from the series' period */
+} TailReading;
+
+typedef struct {
+    size_t first;
+    size_t count;
+    double complex *values; /* H(s_k), from k = first */
+} Harmonics;
+
+typedef struct {
+    const TailTransform *transform;
+    WindowShape shape;
+    Tilt tilt;
+    double period; /* L */
+    double sigma;
+    size_t level;    /* how often the terms were doubled */
+    Cutoffs cutoffs; /* none when the series is summed to its end */
+    Harmonics tails;
+    Harmonics derived; /* of the pmf; or, where the tail has jumps, of its slope */
+    double rounding;   /* the typical error in the sum of `tails` */
+    double derived_rounding;
+    bool has_bands;
+    Harmonics bands[MAX_RIPPLES]; /* around each ripple's first harmonic past the cut-offs */
+} Window;
+
+/* A bound on P(X > t) that the tilt gives, for t > 0. */
+double tilt_bound(Tilt tilt, double t, double past);
+
+Window *window_open(Job *job, const TailTransform *transform, WindowShape shape, Tilt tilt,
+                    double end);
+
+/* The terms that window_refine would add; 0 when there are no more. */
+size_t window_next_terms(const Window *window);
+void window_refine(Job *job, Window *window);
+
+TailReading window_read(Job *job, const Window *window, double t, ReadKind kind);
+
+/* How large a ripple at t the cut-offs hide. */
+double window_ripple(Job *job, Window *window, double t);

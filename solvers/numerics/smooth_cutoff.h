@@ -1,0 +1,34 @@
+/* Ends a Fourier series smoothly. A cut-off shaped like erfc averages the function under a
+ * Gaussian, so a corner spoils only its own surroundings; and where several such cut-offs agree,
+ * the sum is right. */
+#pragma once
+
+#include "solvers/core/job.h"
+
+enum { CUTOFF_COUNT = 4 };
+
+typedef struct {
+    size_t count;                 /* the terms that the last cut-off reaches */
+    size_t stride;                /* each cut-off lies this many terms past the one before */
+    double *weights;              /* of the last; cut-off j starts (3 - j) strides into them */
+    double dropped[CUTOFF_COUNT]; /* the sum of 1 / (k + 1/2)^2 over what each leaves out */
+} Cutoffs;
+
+typedef struct {
+    double value;
+    double error;
+} Smoothed;
+
+/* The first is centred on term `margin`, and the last ends `margin` terms past its own centre. */
+Cutoffs cutoffs_make(Job *job, double width, size_t margin, size_t stride);
+size_t cutoffs_reach(size_t margin, size_t stride);
+
+/* Adds to each sum its share of the `count` terms from `first` on. */
+void cutoffs_add(const Cutoffs *cutoffs, size_t first, size_t count, const double *terms,
+                 double sums[CUTOFF_COUNT]);
+
+/* The limit of the sums as the cut-off recedes. */
+Smoothed cutoffs_limit(const Cutoffs *cutoffs, const double sums[CUTOFF_COUNT]);
+
+/* The limit of the terms themselves. */
+Smoothed cutoffs_term_limit(const Cutoffs *cutoffs, const double sums[CUTOFF_COUNT]);

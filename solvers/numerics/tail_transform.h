@@ -1,0 +1,24 @@
+/* A distribution that is known by the Laplace transform of its tail, H(s): the integral of
+ * exp(-s t) P(X > t) over t or, for a whole number, the sum of exp(-s n) P(X > n) over n. */
+#pragma once
+
+#include "solvers/core/job.h"
+
+#include <complex.h>
+
+enum { MAX_RIPPLES = 8 };
+
+typedef struct {
+    /* H(s). Between two calls with `new_line`, the points are evenly spaced. */
+    double complex (*value)(Job *job, void *context, double complex s, bool new_line);
+    void *context;
+    bool whole_numbers;
+    bool has_jumps;      /* X has atoms above 0 */
+    double mean;         /* H(0) */
+    double at_zero;      /* the weight of the law that H is formed from: P(X > 0), or 1 */
+    double decay;        /* H is finite for real parts above minus this */
+    double conditioning; /* how much the model magnifies rounding near s = 0 */
+    double cost;         /* the operations of one value */
+    size_t ripple_count;
+    double ripples[MAX_RIPPLES]; /* periods with which the tail may ripple */
+} TailTransform;

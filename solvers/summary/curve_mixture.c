@@ -1,0 +1,64 @@
+#include "solvers/summary/curve_mixture.h"
+
+#include <math.h>
+
+static const double SMALLEST_PROMISED = 1e-12;
+/* Sizes and times round in conversion, so a time this near an atom means the atom. */
+static const double SAME_TIME = 1e-12;
+
+Aim mixture_aim(const CurveMixture *mixture) {
+    double relative = AIM_MARGIN * mixture->promised;
+    return (Aim){relative, relative * SMALLEST_PROMISED, NAN, true};
+}
+
+static TailReading read_part(Job *job, const MixturePart *part, double t, ReadKind kind,
+                             bool careful) {
+    const TailTransform *transform = curve_transform(part->curve);
+    if (!transform->whole_numbers) {
+        bool at_least = fabs(t - part->least) <= SAME_TIME * t;
+        if (at_least ? kind == READ_AT_LEAST : t < part->least) {
+            return (TailReading){1, 0, 0};
+        }
+        if (at_least && part->least == part->shift) {
+            return (TailReading){transform->at_zero, 0, 0};
+        }
+    }
+    return curve_read(job, part->curve, t - part->shift, kind, careful);
+}
+
+Smoothed mixture_read(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim) {
+    for (;;) {
+        job_checkpoint(job);
+        Smoothed sum = {0, 0};
+        const MixturePart *worst = NULL;
+        TailReading worst_reading = {0, 0, 0};
+        double worst_error = 0;
+        for (size_t i = 0; i < mixture->part_count; i++) {
+            const MixturePart *part = &mixture->parts[i];
+            TailReading reading = read_part(job, part, t, kind, aim.careful);
+            double error = part->weight * (reading.blur + reading.noise);
+            sum.value += part->weight * reading.value;
+            sum.error += error;
+            if (error > worst_error) {
+                worst = part;
+                worst_reading = reading;
+                worst_error = error;
+            }
+        }
+        if (worst == NULL || sum.error <= aim.relative * fabs(sum.value) + aim.absolute ||
+            fabs(sum.value - aim.versus) > sum.error ||
+            !curve_refine(job, worst->curve, t - worst->shift, worst_reading)) {
+            return sum;
+        }
+    }
+}
+
+double mixture_probability(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim,
+                           const char *what) {
+    Smoothed reading = mixture_read(job, mixture, t, kind, aim);
+    if (!(AIM_MARGIN * reading.error <= aim.relative * fabs(reading.value) + aim.absolute)) {
+        job_warn(job, "reduced-accuracy", "%s may be off by up to %.0e.", what,
+                 pow(10, ceil(log10(reading.error))));
+    }
+    return reading.value <= reading.error ? 0 : reading.value > 1 ? 1 : reading.value;
+}

@@ -1,0 +1,148 @@
+#include "solvers/summary/curve_percentile.h"
+
+#include <math.h>
+
+enum { MAX_ROOT_STEPS = 200, MAX_ROUNDS = 24 };
+/* P(X <= t) often equals a round level exactly; rounding must not move the percentile then. */
+static const double TIE_TOLERANCE = 1e-11;
+
+typedef struct {
+    Job *job;
+    const CurveMixture *mixture;
+    double tail;
+    double origin; /* the last atom below the percentile, or 0 */
+    double limit;  /* a time at or past the percentile */
+} Search;
+
+static Search search_for(Job *job, const CurveMixture *mixture, double tail) {
+    Search search = {job, mixture, tail, 0, 0};
+    for (size_t i = 0; i < mixture->part_count; i++) {
+        const MixturePart *part = &mixture->parts[i];
+        search.limit = fmax(search.limit, part->shift + curve_reach(part->curve, tail));
+    }
+    return search;
+}
+
+/* Positive before the percentile. Tails are near exponential, so this is near linear. */
+static double excess(const Search *search, double t) {
+    double value = mixture_read(search->job, search->mixture, t, READ_ABOVE, ROUGHLY).value;
+    return log(fmax(value / search->tail, 1e-30));
+}
+
+/* Walks down from the limit, so that no stretch much nearer the origin is inverted; then takes
+ * the Illinois variant of false position. Returns a time at or just past the root. */
+static double find_root(const Search *search, double tolerance) {
+    double high = search->limit;
+    double low = high;
+    double at_high = -1;
+    double at_low = -1;
+    for (size_t step = 0; !(at_low > 0); step++) {
+        high = low;
+        at_high = at_low;
+        if (step == MAX_ROOT_STEPS || high - search->origin <= tolerance * high) {
+            return high;
+        }
+        low = search->origin + (high - search->origin) * (step < 2 ? 0.7 : 0.3);
+        at_low = excess(search, low);
+    }
+    int moved = 0;
+    for (size_t step = 0; step < MAX_ROOT_STEPS && high - low > tolerance * high; step++) {
+        double nudge = tolerance * high / 4;
+        double t = low + (high - low) * (step % 8 == 7 ? 0.5 : at_low / (at_low - at_high));
+        t = fmin(fmax(t, low + nudge), high - nudge);
+        double at_t = excess(search, t);
+        if (at_t > 0) {
+            at_high /= moved > 0 ? 2 : 1;
+            low = t;
+            at_low = at_t;
+            moved = 1;
+        } else {
+            at_low /= moved < 0 ? 2 : 1;
+            high = t;
+            at_high = at_t;
+            moved = -1;
+        }
+    }
+    return high;
+}
+
+double mixture_reach(Job *job, const CurveMixture *mixture, double tail) {
+    Search search = search_for(job, mixture, tail);
+    return find_root(&search, 1e-3);
+}
+
+static Smoothed read_against(const Search *search, double t, ReadKind kind, double relative) {
+    Aim aim = {relative, 0, search->tail, true};
+    return mixture_read(search->job, search->mixture, t, kind, aim);
+}
+
+/* Narrows the search to between two atoms. True when the later one is the percentile. */
+static bool ends_at_atom(Search *search) {
+    const CurveMixture *mixture = search->mixture;
+    double relative = AIM_MARGIN * mixture->promised;
+    double level = search->tail * (1 + TIE_TOLERANCE);
+    size_t low = 0;
+    size_t high = 0;
+    while (high < mixture->atom_count && mixture->atoms[high] <= search->limit) {
+        high++;
+    }
+    size_t count = high;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (read_against(search, mixture->atoms[middle], READ_ABOVE, relative).value <= level) {
+            high = middle;
+        } else {
+            low = middle + 1;
+        }
+    }
+    search->origin = low > 0 ? mixture->atoms[low - 1] : 0;
+    if (low == count) {
+        return false;
+    }
+    search->limit = mixture->atoms[low];
+    Smoothed before = read_against(search, search->limit, READ_AT_LEAST, relative);
+    Smoothed after = read_against(search, search->limit, READ_ABOVE, relative);
+    return before.value - before.error > level && after.value + after.error <= level;
+}
+
+/* Whether the tail surely crosses its level within a relative `width` of t. Reading may refine the
+ * curves, and so move the root; `refinable` says whether a second try can gain anything. */
+static bool crosses_near(const Search *search, double t, double width, bool *refinable) {
+    bool crosses = true;
+    for (int side = -1; side <= 1; side += 2) {
+        Smoothed reading = read_against(search, t * (1 + side * width), READ_ABOVE, 0);
+        double margin = side * (search->tail - reading.value);
+        crosses = crosses && margin > reading.error;
+        *refinable = *refinable || -margin > reading.error;
+    }
+    return crosses;
+}
+
+double mixture_percentile(Job *job, const CurveMixture *mixture, double tail) {
+    Search search = search_for(job, mixture, tail);
+    double limit = search.limit;
+    if (ends_at_atom(&search)) {
+        return search.limit;
+    }
+    double t = 0;
+    bool refinable = true;
+    for (size_t round = 0; round < MAX_ROUNDS && refinable; round++) {
+        t = find_root(&search, 1e-11);
+        refinable = false;
+        if (crosses_near(&search, t, AIM_MARGIN * mixture->promised, &refinable)) {
+            return t;
+        }
+        search.limit = limit;
+    }
+    t = find_root(&search, 1e-11);
+    double width = mixture->promised;
+    while (width < 0.5 && !crosses_near(&search, t, width, &refinable)) {
+        width *= 10;
+    }
+    if (width > mixture->promised) {
+        job_warn(job, "reduced-accuracy",
+                 "The percentile p%.15g of a delay may be off by a relative %.0e.",
+                 100 * (1 - tail), width);
+    }
+    return t;
+}

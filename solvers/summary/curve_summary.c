@@ -1,0 +1,117 @@
+#include "solvers/summary/curve_summary.h"
+
+#include "solvers/summary/curve_percentile.h"
+#include "solvers/summary/table.h"
+
+#include <math.h>
+
+enum { PLOT_STEPS = 100, PLOTTED_ATOMS = 24 };
+static const double JUST_BEFORE = 1 - 1e-6;
+static const Aim FOR_A_PLOT = {4e-3, 1e-18, NAN, false};
+static const Aim FOR_A_PMF = {1e-8 / 3, 1e-13 / 3, NAN, true};
+
+/* The first atoms get a point on each side. The other points crowd toward the start, where the
+ * curve bends most. */
+static size_t plot_times(const CurveMixture *mixture, double end, size_t most, double *times) {
+    size_t atoms = 0;
+    while (atoms < mixture->atom_count && atoms < PLOTTED_ATOMS && mixture->atoms[atoms] < end &&
+           4 * (atoms + 1) < most) {
+        atoms++;
+    }
+    size_t steps = most - 2 * atoms - 1 < PLOT_STEPS ? most - 2 * atoms - 1 : PLOT_STEPS;
+    double start = end;
+    for (size_t i = 0; i < mixture->part_count; i++) {
+        start = fmin(start, mixture->parts[i].least);
+    }
+    size_t count = 1;
+    for (size_t i = 0; i < atoms; i++) {
+        times[count++] = JUST_BEFORE * mixture->atoms[i];
+        times[count++] = mixture->atoms[i];
+    }
+    for (size_t i = 1; i <= steps; i++) {
+        times[count++] = start + (end - start) * pow((double)i / (double)steps, 1.5);
+    }
+    return vector_sort_distinct(count, times);
+}
+
+static bool precedes_atom(const Summary *summary, size_t index) {
+    return index + 1 < summary->point_count &&
+           summary->x[index] == JUST_BEFORE * summary->x[index + 1];
+}
+
+static void add_ccdf(Job *job, const Output *output, const CurveMixture *mixture,
+                     Summary *summary) {
+    double end = mixture_reach(job, mixture, 0.95 * output->tail_mass);
+    while (mixture_read(job, mixture, end, READ_ABOVE, FOR_A_PLOT).value > output->tail_mass) {
+        end *= 1.01;
+    }
+    summary->x = job_doubles(job, PLOT_STEPS + 2 * PLOTTED_ATOMS + 1);
+    summary->point_count = plot_times(mixture, end, output->max_points, summary->x);
+    summary->probability = job_doubles(job, summary->point_count);
+    summary->probability[0] = 1;
+    for (size_t i = 1; i < summary->point_count; i++) {
+        bool before = precedes_atom(summary, i);
+        double probability =
+            mixture_probability(job, mixture, summary->x[i + before],
+                                before ? READ_AT_LEAST : READ_ABOVE, FOR_A_PLOT, "A ccdf point");
+        summary->probability[i] = fmin(probability, summary->probability[i - 1]);
+    }
+    if (summary->point_count == 1) {
+        job_warn(job, "truncated-distribution",
+                 "A ccdf stops at max_points (1) with more than tail_mass left.");
+    }
+}
+
+Summary summary_of_mixture(Job *job, const Output *output, Moments moments,
+                           const CurveMixture *mixture) {
+    Summary summary = {.kind = SUMMARY_CONTINUOUS, .moments = moments};
+    if (output->threshold_count > 0) {
+        summary.exceedance = job_doubles(job, output->threshold_count);
+    }
+    for (size_t i = 0; i < output->threshold_count; i++) {
+        summary.exceedance[i] =
+            mixture_probability(job, mixture, output->thresholds[i], READ_ABOVE,
+                                mixture_aim(mixture), "The probability of exceeding a delay");
+    }
+    if (output->percentile_count > 0) {
+        summary.percentiles = job_doubles(job, output->percentile_count);
+    }
+    for (size_t i = 0; i < output->percentile_count; i++) {
+        summary.percentiles[i] = mixture_percentile(job, mixture, output->percentiles[i].tail);
+    }
+    if (output->distributions) {
+        add_ccdf(job, output, mixture, &summary);
+    }
+    return summary;
+}
+
+typedef struct {
+    Job *job;
+    CurveMixture mixture;
+} WholeSource;
+
+static double whole_tail(void *context, double k) {
+    WholeSource *source = context;
+    return mixture_probability(source->job, &source->mixture, k, READ_ABOVE,
+                               mixture_aim(&source->mixture), "A queue length's tail");
+}
+
+Summary summary_of_whole_curve(Job *job, const Output *output, Moments moments, TailCurve *curve) {
+    double pmf_count = output->distributions ? fmin(ceil(curve_reach(curve, output->tail_mass)),
+                                                    (double)output->max_points)
+                                             : 0;
+    double deepest = output_deepest_percentile(output);
+    curve_expect(curve,
+                 deepest < 1 ? fmax(pmf_count, ceil(curve_reach(curve, deepest))) : pmf_count);
+    WholeSource source = {job, {1, &(MixturePart){.weight = 1, .curve = curve}, .promised = 1e-6}};
+
+    /* The table holds no tail but the first, so only the tails that a search visits are read. */
+    double first[2] = {NAN, whole_tail(&source, 0)};
+    Table table = {1, first, first + 1, .far_tail = whole_tail, .source = &source};
+    Summary summary = summary_of_table(job, output, moments, &table);
+    for (size_t k = 0; k < summary.point_count; k++) {
+        summary.probability[k] = mixture_probability(job, &source.mixture, (double)k, READ_MASS,
+                                                     FOR_A_PMF, "An entry of a queue length's pmf");
+    }
+    return summary;
+}
