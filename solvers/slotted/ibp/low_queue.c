@@ -6,7 +6,7 @@
 static const double ILL_CONDITIONED = 1e-7;
 
 typedef struct {
-    Chance root;        /* eta */
+    Chance eta;
     double high_to_eta; /* beta / eta, and its limit at beta = 0 */
 } Root;
 
@@ -35,7 +35,7 @@ static Root solve_root(Job *job, const IbpModel *model) {
     double linear =
         c < 0 ? b - 2 * c : low->turn_off + quiet * low->turn_on + gamma * overload_while_on;
     double spread = sqrt(c < 0 ? b * b - 4 * c * beta : linear * linear + 4 * c * constant);
-    if (low->rate > 0 && fmin(idle, spread) < ILL_CONDITIONED) {
+    if (low->rate > 0 && (idle < ILL_CONDITIONED || (c > 0 && spread < ILL_CONDITIONED))) {
         job_warn(job, "reduced-accuracy",
                  "%s so near 1 that the rounding of the rates may move the results by more than "
                  "1e-8.",
@@ -55,7 +55,7 @@ LowQueue ibp_low_queue(Job *job, const IbpModel *model) {
     const IbpSource *low = &model->low;
     double free_slot = 1 - model->high_rate;
     Root root = solve_root(job, model);
-    Chance eta = chance_of(root.root.yes, root.root.no);
+    Chance eta = chance_of(root.eta.yes, root.eta.no);
 
     /* An arrival finds k or more low packets ahead of it with probability sigma^k, where
      * sigma = A(eta). A slot earlier there was at least one with probability sigma / eta. */
