@@ -5,7 +5,8 @@
 
 enum { MAX_STEPS = 5000, MAX_DEPTH = 30 };
 static const double CONVERGED = 2e-15;
-static const double ROUNDING_FLOOR = 1e-12; /* below this, a step that gains nothing ends it */
+/* Rounding may stop the gain short of that. The larger the error, the more idle steps it takes. */
+static const double ROUNDING_FLOOR = 1e-12;
 /* Acceleration finds repelling fixed points too, so plain steps come this near first. */
 static const double ACCELERATED_BELOW = 0.02;
 
@@ -94,6 +95,7 @@ bool fixed_point_solve(Job *job, MatrixMap map, ComplexMatrix guess) {
     History history;
     history.depth = history.allocated = 0;
     double last_error = INFINITY;
+    int idle_steps = 0;
     for (size_t step = 0; step < MAX_STEPS; step++) {
         bool accelerated = last_error < ACCELERATED_BELOW;
         ArenaMark scratch = arena_mark(&job->arena);
@@ -105,7 +107,8 @@ bool fixed_point_solve(Job *job, MatrixMap map, ComplexMatrix guess) {
             history.depth = 0;
         }
         double error = scaled_residual(image, guess, weights, residual);
-        if (!(error > CONVERGED) || (error < ROUNDING_FLOOR && error >= last_error)) {
+        idle_steps += error >= last_error && error < ROUNDING_FLOOR;
+        if (!(error > ldexp(CONVERGED, 2 * idle_steps))) {
             return !isnan(error);
         }
         if (accelerated) {

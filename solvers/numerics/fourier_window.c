@@ -6,8 +6,8 @@
 #include <math.h>
 #include <string.h>
 
-enum { BLOCK = 256, TURNS = 16, BAND_TERMS = 72, CHECKED_TERMS = 1 << 14 };
-static const double BAND_WIDTH = 6;
+enum { BLOCK = 256, TURNS = 16, BAND_TERMS = 80, CHECKED_TERMS = 1 << 14 };
+static const double BAND_SHARPNESS = 20;
 
 double tilt_bound(Tilt tilt, double t, double past) {
     /* H(-rate) is at least P(X > t) times the integral of exp(rate u) up to t. */
@@ -64,7 +64,7 @@ static size_t terms_at(const Window *window, size_t level) {
     WindowShape shape = window->shape;
     size_t smoothed = cutoffs_reach(shape.margin << level, shape.stride << level);
     bool whole = window->transform->whole_numbers;
-    return whole && (shape.width == 0 || 1.25 * (double)smoothed >= window->period / 2)
+    return whole && (shape.margin == 0 || 1.25 * (double)smoothed >= window->period / 2)
                ? (size_t)(window->period / 2)
                : smoothed;
 }
@@ -79,12 +79,10 @@ static void fill(Job *job, Window *window) {
     }
     evaluate(job, window, window->tails, known.count);
     derive(job, window);
-    window->has_bands = false;
     window->cutoffs = (Cutoffs){0};
     if (!window->transform->whole_numbers || 2 * (double)window->tails.count < window->period) {
-        /* Later levels widen less than their margins, which takes their leak below rounding. */
-        double width = shape.width * (level == 0 ? 1 : ldexp(0.7, (int)level));
-        window->cutoffs = cutoffs_make(job, width, shape.margin << level, shape.stride << level);
+        window->cutoffs = cutoffs_make(job, level == 0 ? shape.sharpness : FULL_SHARPNESS,
+                                       shape.margin << level, shape.stride << level);
     }
 }
 
@@ -185,38 +183,48 @@ TailReading window_read(Job *job, const Window *window, double t, ReadKind kind)
     return reading;
 }
 
-static void open_bands(Job *job, Window *window) {
-    const TailTransform *transform = window->transform;
-    double seen = (double)(window->tails.count - (window->shape.margin << window->level)) -
-                  1.5 * (double)window->cutoffs.stride;
-    for (size_t r = 0; r < transform->ripple_count; r++) {
-        double fundamental = window->period / transform->ripples[r];
-        double centre = fundamental * ceil(seen / fundamental);
-        /* A ripple as slow as the window is a corner; one this fast has died out. */
-        bool possible = fundamental > BAND_WIDTH && centre < 1e9;
-        window->bands[r] = possible
-                               ? harmonics_zeros(job, (size_t)centre - BAND_TERMS / 2, BAND_TERMS)
-                               : (Harmonics){0};
-        evaluate(job, window, window->bands[r], 0);
+static void open_band(Job *job, Window *window, size_t ripple) {
+    double stride = (double)window->cutoffs.stride;
+    double seen =
+        (double)(window->tails.count - (window->shape.margin << window->level)) - 1.5 * stride;
+    double fundamental = window->period / window->transform->ripples[ripple];
+    double centre = fundamental * ceil(seen / fundamental);
+    Harmonics *band = &window->bands[ripple];
+    /* The cut-offs themselves differ over a slow ripple, and a very fast one has died out. */
+    if (fundamental <= stride || centre > 1e9) {
+        *band = (Harmonics){0};
+    } else if (band->count == 0 || band->first != (size_t)centre - BAND_TERMS / 2) {
+        *band = harmonics_zeros(job, (size_t)centre - BAND_TERMS / 2, BAND_TERMS);
+        evaluate(job, window, *band, 0);
+        for (size_t i = 0; i < BAND_TERMS; i++) {
+            band->values[i] -= window->transform->at_zero / node(window, band->first + i);
+            band->values[i] *= smooth_bump((2 * (double)i + 1) / BAND_TERMS - 1, BAND_SHARPNESS);
+        }
     }
-    window->has_bands = true;
+    window->band_levels[ripple] = window->level + 1;
 }
 
-double window_ripple(Job *job, Window *window, double t) {
-    if (!window->has_bands) {
-        open_bands(job, window);
-    }
-    double total = 0;
-    for (size_t r = 0; r < window->transform->ripple_count; r++) {
-        Harmonics band = window->bands[r];
-        double complex sum = 0;
-        double complex step = turn(window, 1, t);
-        for (size_t i = band.count; i-- > 0;) {
-            double distance = ((double)i + 0.5 - BAND_TERMS / 2.0) / BAND_WIDTH;
-            sum = sum * step + band.values[i] * exp(-distance * distance / 2);
-        }
-        total += cabs(sum);
+static double band_amplitude(const Window *window, Harmonics band, double t) {
+    double complex sum = 0;
+    double complex step = turn(window, 1, t);
+    for (size_t i = band.count; i-- > 0;) {
+        sum = sum * step + band.values[i];
     }
     /* Twice the one harmonic allows for those above it. */
-    return 2 * total * 2 * exp(window->sigma * t) / window->period;
+    return 2 * cabs(sum) * 2 * exp(window->sigma * t) / window->period;
+}
+
+double window_ripple(Job *job, Window *window, double t, double blur) {
+    double total = 0;
+    for (size_t r = 0; r < window->transform->ripple_count; r++) {
+        double amplitude = band_amplitude(window, window->bands[r], t);
+        /* A band from before a refinement overstates the ripple, which may not matter. */
+        if (window->band_levels[r] == 0 ||
+            (window->band_levels[r] <= window->level && amplitude > blur / 4)) {
+            open_band(job, window, r);
+            amplitude = band_amplitude(window, window->bands[r], t);
+        }
+        total += amplitude;
+    }
+    return total;
 }

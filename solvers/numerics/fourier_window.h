@@ -7,10 +7,10 @@
 #include "solvers/numerics/tail_transform.h"
 
 typedef struct {
-    double span;    /* L over the end of the stretch */
-    double damping; /* (sigma + the tilt's rate) L */
-    double width;   /* of the cut-offs, in terms; 0 to sum a whole number's series to its end */
-    size_t margin;  /* see cutoffs_make */
+    double span;      /* L over the end of the stretch */
+    double damping;   /* (sigma + the tilt's rate) L */
+    double sharpness; /* see cutoffs_make */
+    size_t margin;    /* 0 to sum a whole number's series to its end */
     size_t stride;
 } WindowShape;
 
@@ -49,8 +49,8 @@ typedef struct {
     Harmonics derived; /* of the pmf; or, where the tail has jumps, of its slope */
     double rounding;   /* the typical error in the sum of `tails` */
     double derived_rounding;
-    bool has_bands;
-    Harmonics bands[MAX_RIPPLES]; /* around each ripple's first harmonic past the cut-offs */
+    Harmonics bands[MAX_RIPPLES];    /* around each ripple's first harmonic past the cut-offs */
+    size_t band_levels[MAX_RIPPLES]; /* one more than the level that each was made at, or 0 */
 } Window;
 
 /* A bound on P(X > t) that the tilt gives, for t > 0. */
@@ -65,5 +65,5 @@ void window_refine(Job *job, Window *window);
 
 TailReading window_read(Job *job, const Window *window, double t, ReadKind kind);
 
-/* How large a ripple at t the cut-offs hide. */
-double window_ripple(Job *job, Window *window, double t);
+/* How large a ripple at t the cut-offs hide; beside a larger `blur`, only a bound. */
+double window_ripple(Job *job, Window *window, double t, double blur);

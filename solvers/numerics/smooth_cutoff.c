@@ -16,13 +16,21 @@ static const double *weights_of(const Cutoffs *cutoffs, size_t index) {
     return cutoffs->weights + (CUTOFF_COUNT - 1 - index) * cutoffs->stride;
 }
 
-Cutoffs cutoffs_make(Job *job, double width, size_t margin, size_t stride) {
+double smooth_bump(double x, double sharpness) {
+    return exp(sharpness * (sqrt(1 - x * x) - 1));
+}
+
+Cutoffs cutoffs_make(Job *job, double sharpness, size_t margin, size_t stride) {
     Cutoffs cutoffs = {.count = cutoffs_reach(margin, stride), .stride = stride};
     cutoffs.weights = job_doubles(job, cutoffs.count + (CUTOFF_COUNT - 1) * stride);
-    double centre = (double)(cutoffs.count - margin);
-    for (size_t k = 0; k < cutoffs.count; k++) {
-        cutoffs.weights[k] = erfc(((double)k + 0.5 - centre) / (width * M_SQRT2)) / 2;
+    double area = 0;
+    for (size_t back = 1; back <= cutoffs.count; back++) {
+        if (back < 2 * margin) {
+            area += smooth_bump((double)back / (double)margin - 1, sharpness);
+        }
+        cutoffs.weights[cutoffs.count - back] = area;
     }
+    vector_scale(cutoffs.count, cutoffs.weights, 1 / area);
     for (size_t j = 0; j < CUTOFF_COUNT; j++) {
         cutoffs.dropped[j] = 1 / (double)cutoffs.count;
         for (size_t k = 0; k < cutoffs.count; k++) {

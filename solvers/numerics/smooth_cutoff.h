@@ -1,11 +1,11 @@
-/* Ends a Fourier series smoothly. A cut-off shaped like erfc averages the function under a
- * Gaussian, so a corner spoils only its own surroundings; and where several such cut-offs agree,
- * the sum is right. */
+/* Ends a Fourier series smoothly. A cut-off that falls as the integral of a bump averages the
+ * function over a short time, so a corner spoils only its own surroundings; and where several such
+ * cut-offs agree, the sum is right. */
 #pragma once
 
 #include "solvers/core/job.h"
 
-enum { CUTOFF_COUNT = 4 };
+enum { CUTOFF_COUNT = 4, FULL_SHARPNESS = 36 /* leaks no more than rounding */ };
 
 typedef struct {
     size_t count;                 /* the terms that the last cut-off reaches */
@@ -19,8 +19,12 @@ typedef struct {
     double error;
 } Smoothed;
 
+/* exp(sharpness (sqrt(1 - x^2) - 1)) on -1 to 1. At frequencies past `sharpness`, its Fourier
+ * transform stays near exp(-sharpness), which is about the least that any such bump reaches. */
+double smooth_bump(double x, double sharpness);
+
 /* The first is centred on term `margin`, and the last ends `margin` terms past its own centre. */
-Cutoffs cutoffs_make(Job *job, double width, size_t margin, size_t stride);
+Cutoffs cutoffs_make(Job *job, double sharpness, size_t margin, size_t stride);
 size_t cutoffs_reach(size_t margin, size_t stride);
 
 /* Adds to each sum its share of the `count` terms from `first` on. */

@@ -8,11 +8,11 @@ enum { TILT_COUNT = COUNT_OF(TILT_SHARES) + 1 };
 static const double NEGLIGIBLE_TAIL = 1e-40;
 
 /* The nearest corner that is sure to exist, at 0, lies span * 4 (quiet: span * 1.42) times nearer
- * than a period. Each width puts it about six standard deviations away, as the margins do. */
-static const WindowShape CONTINUOUS = {3, 22, 11, 64, 11};
-static const WindowShape WHOLE = {4, 26, 16, 101, 11};
+ * than a period. A cut-off hides it when 2 pi margin / that factor exceeds the sharpness. */
+static const WindowShape CONTINUOUS = {3, 22, 23, 46, 8};
+static const WindowShape WHOLE = {4, 26, 30, 79, 9};
 static const WindowShape FIRST_WHOLE = {3, 26, 0, 0, 0};
-static const WindowShape QUIET = {8, 32, 16, 128, 16};
+static const WindowShape QUIET = {8, 32, FULL_SHARPNESS, 70, 11};
 static const WindowShape FIRST_QUIET = {8, 32, 0, 0, 0};
 
 typedef struct Stretch {
@@ -168,7 +168,7 @@ TailReading curve_read(Job *job, TailCurve *curve, double t, ReadKind kind, bool
     Window *window = window_at(curve, stretch, t);
     TailReading reading = window_read(job, window, t, kind);
     if (careful && curve->transform.ripple_count > 0) {
-        reading.blur += window_ripple(job, window, t);
+        reading.blur += window_ripple(job, window, t, reading.blur);
     }
     if (careful && curve->transform.whole_numbers && window->cutoffs.count > 0) {
         double mismatch = edge_mismatch(job, curve, stretch);

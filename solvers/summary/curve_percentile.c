@@ -2,7 +2,9 @@
 
 #include <math.h>
 
-enum { MAX_ROOT_STEPS = 200, MAX_ROUNDS = 24 };
+enum { MAX_ROOT_STEPS = 200 };
+static const double ROOT_TOLERANCE = 1e-11;
+static const double CERTIFIED_SHARE = 0.5; /* of the promised accuracy */
 /* P(X <= t) often equals a round level exactly; rounding must not move the percentile then. */
 static const double TIE_TOLERANCE = 1e-11;
 
@@ -105,17 +107,27 @@ static bool ends_at_atom(Search *search) {
     return before.value - before.error > level && after.value + after.error <= level;
 }
 
+typedef enum { CROSSES, ROOT_MOVED, UNCERTAIN } Crossing;
+
 /* Whether the tail surely crosses its level within a relative `width` of t. Reading may refine the
- * curves, and so move the root; `refinable` says whether a second try can gain anything. */
-static bool crosses_near(const Search *search, double t, double width, bool *refinable) {
-    bool crosses = true;
+ * curves and so move the root, maybe onto the very time that is read; so refinement ends once the
+ * error is small beside the tail's fall over the width. */
+static Crossing crossing_near(const Search *search, double t, double width) {
+    Crossing crossing = CROSSES;
     for (int side = -1; side <= 1; side += 2) {
-        Smoothed reading = read_against(search, t * (1 + side * width), READ_ABOVE, 0);
-        double margin = side * (search->tail - reading.value);
-        crosses = crosses && margin > reading.error;
-        *refinable = *refinable || -margin > reading.error;
+        double beside = t * (1 + side * width);
+        double rough =
+            mixture_read(search->job, search->mixture, beside, READ_ABOVE, ROUGHLY).value;
+        Aim aim = {0, fabs(rough - search->tail) / 2, search->tail, true};
+        Smoothed reading = mixture_read(search->job, search->mixture, beside, READ_ABOVE, aim);
+        if (!(side * (search->tail - reading.value) > reading.error)) {
+            crossing = UNCERTAIN;
+        }
+        if (crossing == UNCERTAIN && reading.value != rough) {
+            return ROOT_MOVED;
+        }
     }
-    return crosses;
+    return crossing;
 }
 
 double mixture_percentile(Job *job, const CurveMixture *mixture, double tail) {
@@ -124,20 +136,19 @@ double mixture_percentile(Job *job, const CurveMixture *mixture, double tail) {
     if (ends_at_atom(&search)) {
         return search.limit;
     }
-    double t = 0;
-    bool refinable = true;
-    for (size_t round = 0; round < MAX_ROUNDS && refinable; round++) {
-        t = find_root(&search, 1e-11);
-        refinable = false;
-        if (crosses_near(&search, t, AIM_MARGIN * mixture->promised, &refinable)) {
-            return t;
+    double width = CERTIFIED_SHARE * mixture->promised;
+    double t = find_root(&search, ROOT_TOLERANCE);
+    search.limit = limit;
+    while (width < 0.5) {
+        Crossing crossing = crossing_near(&search, t, width);
+        if (crossing == CROSSES) {
+            break;
         }
-        search.limit = limit;
-    }
-    t = find_root(&search, 1e-11);
-    double width = mixture->promised;
-    while (width < 0.5 && !crosses_near(&search, t, width, &refinable)) {
-        width *= 10;
+        if (crossing == ROOT_MOVED) {
+            t = find_root(&search, ROOT_TOLERANCE);
+        } else {
+            width = width < mixture->promised ? mixture->promised : 10 * width;
+        }
     }
     if (width > mixture->promised) {
         job_warn(job, "reduced-accuracy",
