@@ -140,3 +140,52 @@ double *count_pmf(Job *job, const Count *count, size_t length) {
     }
     return mass;
 }
+
+size_t count_grain(const Count *count) {
+    return count->form == COUNT_LISTED ? count_largest(count) : event_size(count);
+}
+
+double count_steps(const Count *count) {
+    if (count->form == COUNT_BINOMIAL) {
+        return 2 + 1.5 * log2((double)(count->trials * count->batch));
+    }
+    if (count->form != COUNT_LISTED) {
+        return count->form == COUNT_POISSON ? 10 : 3;
+    }
+    double atoms = (double)count->atom_count;
+    return atoms * (1 + 1.5 * log2(fmax(1, (double)count_largest(count) / atoms)));
+}
+
+Moments count_moments(const Count *count) {
+    if (count->form == COUNT_GEOMETRIC) {
+        double excess = count->mean - (double)count->least;
+        return moments_of_sum(
+            moments_of_constant((double)count->least),
+            moments_from_factorial(excess, 2 * pow(excess, 2), 6 * pow(excess, 3)));
+    }
+    Moments moments = {{count->mean}, 0};
+    for (size_t i = 0; i < count->atom_count; i++) {
+        double value = (double)count->atoms[i].value;
+        double probability = count->atoms[i].probability;
+        moments.raw[1] += probability * value * value;
+        moments.raw[2] += probability * value * value * value;
+        moments.variance += probability * (value - count->mean) * (value - count->mean);
+    }
+    return moments;
+}
+
+size_t count_least(const Count *count) {
+    return count->form == COUNT_GEOMETRIC ? count->least : count->atoms[0].value;
+}
+
+Count count_above_least(Job *job, const Count *count) {
+    size_t least = count_least(count);
+    if (count->form == COUNT_GEOMETRIC) {
+        return count_geometric(job, 0, count->mean - (double)least);
+    }
+    Atom *atoms = job_alloc(job, count->atom_count, sizeof *atoms);
+    for (size_t i = 0; i < count->atom_count; i++) {
+        atoms[i] = (Atom){count->atoms[i].value - least, count->atoms[i].probability};
+    }
+    return count_listed(count->atom_count, atoms);
+}

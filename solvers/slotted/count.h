@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solvers/core/job.h"
+#include "solvers/summary/moments.h"
 
 #include <stdint.h>
 
@@ -42,3 +43,14 @@ size_t count_reach(const Count *count, double negligible);
 
 /* P(X = k) for k < length, each to a relative 1e-12 until it underflows. */
 double *count_pmf(Job *job, const Count *count, size_t length);
+
+/* The largest step in which the count moves: a batch, or its largest listed value. */
+size_t count_grain(const Count *count);
+
+/* About how many products evaluate the pgf. */
+double count_steps(const Count *count);
+
+/* These take a listed or a geometric count: its moments, its least value, and X less that value. */
+Moments count_moments(const Count *count);
+size_t count_least(const Count *count);
+Count count_above_least(Job *job, const Count *count);

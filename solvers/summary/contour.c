@@ -93,16 +93,21 @@ bool contour_add_circle(Job *job, Contour *contour, const Pgf *pgf, double log_r
     Scales noise = noise_of(fft.size, values);
     /* A pmf may have gaps where its noise is read; the tail has none, and bounds what is past. */
     double aliased = fabs(cimag(values[fft.size - 1])) * scales.tail * exp(log_radius);
+    /* Inside the unit circle a tail is in effect 1 minus a sum, and shares the error of P(1). */
+    double shared = pgf->rounding / (1 + exp(log_radius * (double)fft.size));
+    double step = exp(-log_radius);
+    double untilt = 1;
     for (size_t k = 0; k < contour->count; k++) {
         if (k % 65536 == 0) {
             job_checkpoint(job);
         }
-        double untilt = exp(-log_radius * (double)k);
+        untilt = k % 16 == 0 ? exp(-log_radius * (double)k) : untilt * step;
         double mass = scales.mass * untilt;
         double tail = scales.tail * untilt;
         keep_better(&contour->mass[k], creal(values[k]) * mass,
                     fmax(NOISE_MARGIN * noise.mass * mass, aliased * fmin(1, untilt)));
-        keep_better(&contour->tail[k], cimag(values[k]) * tail, NOISE_MARGIN * noise.tail * tail);
+        keep_better(&contour->tail[k], cimag(values[k]) * tail,
+                    NOISE_MARGIN * noise.tail * tail + shared);
     }
     arena_rewind(&job->arena, scratch);
     return noise.tail * scales.tail < LOUDEST_NOISE * fmax(scales.tail, scales.mass);

@@ -16,6 +16,7 @@ typedef struct {
     size_t bound;       /* X < bound; 0 when no bound is known */
     double grain;       /* the longest jump, such as a batch, that leaves corners in the tail */
     double operations;  /* for one evaluation */
+    double rounding;    /* the error of P near z = 1, where a high load makes it more than 1e-15 */
     const char *advice; /* what to reduce when the inversion costs too much */
 } Pgf;
 

@@ -1,0 +1,97 @@
+#include "api/slotted/traffic.h"
+
+#include "api/request/arrays.h"
+#include "api/request/classes.h"
+
+/* In the order of their names. */
+typedef enum { DETERMINISTIC, GEOMETRIC, DISCRETE } Form;
+
+typedef struct {
+    Count slots;
+    double mean_bytes; /* before rounding up to slots; 0 without a link */
+} Service;
+
+static const Range SIZE = {1e-30, 1e30, "a size in bytes, above 0"};
+
+static double within_limit(Field field, const Link *link, double slots) {
+    if (slots > MAX_SERVICE_SLOTS) {
+        field_too_large(field, "This service takes %.9g slots, and the limit is %d. %s", slots,
+                        MAX_SERVICE_SLOTS,
+                        link->present ? "Raise link.slot_bytes." : "Count in longer slots.");
+    }
+    return slots;
+}
+
+/* Adds the size, times `weight`, to the service's mean_bytes. */
+static size_t read_slots(Field field, const Link *link, double weight, Service *service) {
+    if (!link->present) {
+        return field_whole(field, 1, MAX_SERVICE_SLOTS);
+    }
+    double bytes = field_number(field, SIZE);
+    service->mean_bytes += weight * bytes;
+    /* A quotient such as 2.1 / 0.3 rounds to just above the whole number that it is. */
+    return (size_t)within_limit(field, link, ceil(bytes / link->slot_bytes * (1 - 1e-14)));
+}
+
+static Service read_listed(Field object, const Link *link) {
+    field_check_keys(object, NAMES("type", "values", "probabilities", "weights"));
+    Field values = field_member(object, "values");
+    size_t count = field_length(values, 1, MAX_SLOT_OUTCOMES);
+    const double *probabilities = read_probabilities_or_weights(object, count);
+    Atom *atoms = job_alloc(field_job(object), count, sizeof *atoms);
+    Service service = {0};
+    for (size_t i = 0; i < count; i++) {
+        atoms[i].value = read_slots(field_item(values, i), link, probabilities[i], &service);
+        atoms[i].probability = probabilities[i];
+    }
+    service.slots = count_listed(count, atoms);
+    return service;
+}
+
+/* A size that is geometric in bytes stays geometric when it is rounded up to slots of whole bytes.
+ */
+static Service read_geometric(Field field, const Link *link) {
+    double mean = field_number(field, (Range){1, 1e30, "a mean of at least 1"});
+    double slots = mean;
+    if (link->present) {
+        if (link->slot_bytes != round(link->slot_bytes)) {
+            field_reject(field, "A geometric size needs a whole number in link.slot_bytes, not %g.",
+                         link->slot_bytes);
+        }
+        slots = -1 / expm1(link->slot_bytes * log1p(-1 / mean));
+    }
+    return (Service){count_geometric(field_job(field), 1, within_limit(field, link, slots)),
+                     link->present ? mean : 0};
+}
+
+static Service read_service(Field object, const Link *link) {
+    Form form =
+        field_word(field_member(object, "type"), NAMES("deterministic", "geometric", "discrete"));
+    if (form == DISCRETE) {
+        return read_listed(object, link);
+    }
+    field_check_keys(object, NAMES("type", "mean"));
+    Field mean = field_member(object, "mean");
+    if (form == GEOMETRIC) {
+        return read_geometric(mean, link);
+    }
+    Service service = {0};
+    size_t slots = read_slots(mean, link, 1, &service);
+    service.slots = count_constant(field_job(object), slots);
+    return service;
+}
+
+SlotTraffic read_slot_traffic(Field request, const Link *link) {
+    const Classes classes = HIGH_AND_LOW;
+    Field field = link_service_field(link, request);
+    Count services[2];
+    double packet_bytes[2];
+    for (size_t c = 0; c < 2; c++) {
+        Service service = read_service(description_for_class(field, &classes, c), link);
+        services[c] = service.slots;
+        packet_bytes[c] = service.mean_bytes;
+    }
+    SlotArrivals arrivals =
+        read_slot_arrivals(field_member(request, "arrivals"), link, packet_bytes);
+    return traffic_of(field_job(request), arrivals, services);
+}

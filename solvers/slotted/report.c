@@ -1,0 +1,196 @@
+#include "solvers/slotted/report.h"
+
+#include "solvers/slotted/algebra/chord.h"
+#include "solvers/summary/inversion.h"
+
+#include <float.h>
+
+/* Rounding the load moves a third moment by some 1e-15 / slack. */
+static const double LEAST_ACCURATE_SLACK = 1e-7;
+
+static size_t flow_index(size_t part) {
+    return part == BOTH ? ALL_CLASSES : part;
+}
+
+bool report_wants(const Output *output, Quantity quantity) {
+    return output_wants_moments(output, quantity, CLASS_HIGH) ||
+           output_wants_moments(output, quantity, CLASS_LOW) ||
+           output_wants_moments(output, quantity, ALL_CLASSES);
+}
+
+static Summary whole(Moments moments) {
+    return (Summary){.kind = SUMMARY_WHOLE, .moments = moments};
+}
+
+void report_queue_moments(const QueueMoments *moments, Result *result) {
+    for (size_t part = 0; part <= BOTH; part++) {
+        Flow *flow = &result->flows[flow_index(part)];
+        flow->summaries[QUANTITY_QUEUE_LENGTH] = whole(moments->packets[part]);
+        flow->work_mean = optional_of(moments->work[part].raw[0]);
+        flow->work_variance = optional_of(moments->work[part].variance);
+    }
+    result->covariance = optional_of(moments->covariance);
+}
+
+void report_delay_moments(const SlotTraffic *traffic, const Moments waits[2], Result *result) {
+    for (size_t part = 0; part <= BOTH; part++) {
+        Flow *flow = &result->flows[flow_index(part)];
+        Summary *delay = &flow->summaries[QUANTITY_DELAY];
+        if (flow->throughput == 0) {
+            delay->kind = SUMMARY_NO_PACKETS;
+        } else if (part == BOTH) {
+            *delay = whole(result_total_delay_moments(result));
+        } else {
+            *delay = whole(moments_of_sum(waits[part], count_moments(&traffic->services[part])));
+        }
+    }
+}
+
+/* A model's pgf, scaled to be 1 at z = 1, times that of an independent count. */
+typedef struct {
+    Pgf part;
+    double scale;
+    Count added;
+} Completed;
+
+static double complex evaluate_completed(Job *job, const void *model, double complex offset) {
+    const Completed *pgf = model;
+    return pgf->scale * pgf->part.evaluate(job, pgf->part.model, offset) *
+           (1 + count_at(&pgf->added, offset).rise);
+}
+
+static Pgf completed(Job *job, Pgf part, Count added, double grain, double slack) {
+    job_require_budget(job, 100 * part.operations, 0, part.advice);
+    Completed *model = job_alloc(job, 1, sizeof *model);
+    *model = (Completed){part, 1 / creal(pgf_at(job, &part, 0)), count_above_least(job, &added)};
+    Pgf pgf = part;
+    pgf.evaluate = evaluate_completed;
+    pgf.model = model;
+    pgf.shift = count_least(&added);
+    size_t largest = count_largest(&model->added);
+    pgf.bound = part.bound > 0 && largest != UNBOUNDED ? part.bound + largest : 0;
+    pgf.grain = grain;
+    pgf.rounding = DBL_EPSILON / slack;
+    return pgf;
+}
+
+static Pgf queue_pgf(Job *job, const SlotTraffic *traffic, const SlotTransforms *transforms,
+                     size_t part) {
+    return completed(job, transforms->queues[part], count_constant(job, 0),
+                     traffic_packet_grain(traffic), part == CLASS_HIGH ? 1 : transforms->slack);
+}
+
+static Pgf delay_pgf(Job *job, const SlotTraffic *traffic, const SlotTransforms *transforms,
+                     size_t c) {
+    return completed(job, transforms->waits[c], traffic->services[c], traffic_work_grain(traffic),
+                     c == CLASS_HIGH ? 1 : transforms->slack);
+}
+
+static Table queue_table(Job *job, const SlotTraffic *traffic, const SlotTransforms *transforms,
+                         size_t part, const Output *output) {
+    if (part == BOTH && traffic_rate(traffic, CLASS_LOW) == 0) {
+        part = CLASS_HIGH;
+    }
+    if (part != BOTH && traffic_rate(traffic, part) == 0) {
+        double *certain = job_doubles(job, 1);
+        *certain = 1;
+        return table_from_pmf(job, 1, certain, 0);
+    }
+    if (part == CLASS_HIGH && transforms->high_queue != NULL) {
+        return *transforms->high_queue;
+    }
+    Pgf pgf = queue_pgf(job, traffic, transforms, part);
+    return invert_pgf(job, &pgf, output);
+}
+
+/* The joint pmf is as long each way as that class's own pmf. */
+static void add_joint(Job *job, const SlotTraffic *traffic, const SlotTransforms *transforms,
+                      const Output *output, Result *result) {
+    Output pmf = output_moments_only();
+    pmf.distributions = true;
+    pmf.tail_mass = output->tail_mass;
+    pmf.max_points = output->max_points;
+    size_t lengths[2];
+    Pgf margins[2] = {0};
+    for (size_t c = 0; c < 2; c++) {
+        Table table = queue_table(job, traffic, transforms, c, &pmf);
+        lengths[c] = summary_of_table(job, &pmf, (Moments){0}, &table).point_count;
+        if (c == CLASS_LOW || transforms->high_queue == NULL) {
+            margins[c] = queue_pgf(job, traffic, transforms, c);
+        }
+    }
+    result->joint_queue_length = joint_pmf(job, &transforms->joint, margins, lengths);
+}
+
+static void add_queue_tails(Job *job, const SlotTraffic *traffic, const SlotTransforms *transforms,
+                            const Output *output, Result *result) {
+    for (size_t part = 0; part <= BOTH; part++) {
+        Output wanted = output_for(output, QUANTITY_QUEUE_LENGTH, flow_index(part));
+        Summary *summary = &result->flows[flow_index(part)].summaries[QUANTITY_QUEUE_LENGTH];
+        if (output_has_tails(&wanted)) {
+            Table table = queue_table(job, traffic, transforms, part, &wanted);
+            *summary = summary_of_table(job, &wanted, summary->moments, &table);
+        }
+    }
+}
+
+static void add_delay_tails(Job *job, const SlotTraffic *traffic, const SlotTransforms *transforms,
+                            const Output *output, Result *result) {
+    Output mixed = output_for(output, QUANTITY_DELAY, ALL_CLASSES);
+    Output wanted[2];
+    double weights[2];
+    Pgf pgfs[2];
+    bool needed[2];
+    for (size_t c = 0; c < 2; c++) {
+        wanted[c] = output_has_tails(&mixed) ? mixed : output_for(output, QUANTITY_DELAY, c);
+        weights[c] = result->flows[c].throughput;
+        needed[c] = weights[c] > 0 && output_has_tails(&wanted[c]);
+        if (needed[c]) {
+            pgfs[c] = delay_pgf(job, traffic, transforms, c);
+        }
+    }
+    Table tables[2] = {0};
+    bool paired = output_has_tails(&mixed) && needed[CLASS_HIGH] && needed[CLASS_LOW];
+    if (paired) {
+        invert_pgf_pair(job, pgfs, &mixed, tables);
+    }
+    for (size_t c = 0; c < 2; c++) {
+        if (needed[c]) {
+            tables[c] = paired ? tables[c] : invert_pgf(job, &pgfs[c], &wanted[c]);
+            Output own = output_for(output, QUANTITY_DELAY, c);
+            Summary *summary = &result->flows[c].summaries[QUANTITY_DELAY];
+            *summary = summary_of_table(job, &own, summary->moments, &tables[c]);
+        }
+    }
+    Summary *total = &result->flows[ALL_CLASSES].summaries[QUANTITY_DELAY];
+    if (total->kind == SUMMARY_WHOLE) {
+        *total = summary_of_tables(job, &mixed, total->moments, 2, weights, tables);
+    }
+}
+
+static void check_littles_law(Job *job, const Flow *flow) {
+    const Summary *delay = &flow->summaries[QUANTITY_DELAY];
+    const Summary *queue = &flow->summaries[QUANTITY_QUEUE_LENGTH];
+    if (delay->kind == SUMMARY_WHOLE && queue->kind == SUMMARY_WHOLE) {
+        job_check_identity(job, "Little's law", queue->moments.raw[0],
+                           flow->throughput * delay->moments.raw[0]);
+    }
+}
+
+void report_distributions(Job *job, const SlotTraffic *traffic, const SlotTransforms *transforms,
+                          const Output *output, Result *result) {
+    if (transforms->slack < LEAST_ACCURATE_SLACK) {
+        job_warn(
+            job, "reduced-accuracy",
+            "The load is within %.0e of 1, so rounding may move results by %.0e of their value.",
+            transforms->slack, 1e-15 / transforms->slack);
+    }
+    for (size_t part = 0; part <= BOTH; part++) {
+        check_littles_law(job, &result->flows[flow_index(part)]);
+    }
+    add_delay_tails(job, traffic, transforms, output, result);
+    add_queue_tails(job, traffic, transforms, output, result);
+    if (output->joint) {
+        add_joint(job, traffic, transforms, output, result);
+    }
+}
