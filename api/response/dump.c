@@ -9,7 +9,7 @@ enum { ITEMS_PER_CHECKPOINT = 1024 };
 static void dump_escaped(Buffer *buffer, char byte) {
     static const char special[] = "\"\\\b\f\n\r\t";
     static const char letters[] = "\"\\bfnrt";
-    const char *found = memchr(special, byte, strlen(special));
+    const char *found = memchr(special, byte, sizeof special - 1);
     char *room = buffer_room(buffer, sizeof "\\u0000");
     buffer->size += (size_t)(found != NULL ? sprintf(room, "\\%c", letters[found - special])
                                            : sprintf(room, "\\u%04X", (unsigned)byte));
