@@ -6,11 +6,8 @@ Buffer buffer_start(Job *job) {
     return (Buffer){job, job_alloc(job, FIRST_CAPACITY, 1), 0, FIRST_CAPACITY};
 }
 
-char *buffer_room(Buffer *buffer, size_t size) {
-    if (size > buffer->capacity - buffer->size) {
-        buffer->capacity = 2 * (buffer->size + size);
-        buffer->bytes =
-            memcpy(job_alloc(buffer->job, buffer->capacity, 1), buffer->bytes, buffer->size);
-    }
-    return buffer->bytes + buffer->size;
+void buffer_grow(Buffer *buffer, size_t size) {
+    buffer->capacity = 2 * (buffer->size + size);
+    buffer->bytes =
+        memcpy(job_alloc(buffer->job, buffer->capacity, 1), buffer->bytes, buffer->size);
 }

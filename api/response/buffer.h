@@ -14,8 +14,15 @@ typedef struct {
 
 Buffer buffer_start(Job *job);
 
+void buffer_grow(Buffer *buffer, size_t size);
+
 /* Where `size` more bytes may be written; the caller adds what it wrote to the buffer's size. */
-char *buffer_room(Buffer *buffer, size_t size);
+static inline char *buffer_room(Buffer *buffer, size_t size) {
+    if (size > buffer->capacity - buffer->size) {
+        buffer_grow(buffer, size);
+    }
+    return buffer->bytes + buffer->size;
+}
 
 static inline void buffer_add(Buffer *buffer, const char *bytes, size_t size) {
     memcpy(buffer_room(buffer, size), bytes, size);

@@ -5,7 +5,6 @@
 #include <float.h>
 #include <math.h>
 #include <stdbool.h>
-#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,16 +19,48 @@ typedef struct {
 
 /* Within 16 roundings of the true product. */
 static long double times_power_of_ten(double value, int power) {
-    static const long double squares[] = {1e1L,  1e2L,  1e4L,   1e8L,  1e16L,
-                                          1e32L, 1e64L, 1e128L, 1e256L};
-    long double factor = 1;
+    static const double ones[] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                  1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+    static const long double squares[] = {1e16L, 1e32L, 1e64L, 1e128L, 1e256L};
+    long double factor = ones[abs(power) % 16];
     const long double *square = squares;
-    for (int bits = abs(power); bits != 0; bits >>= 1, square++) {
+    for (int bits = abs(power) / 16; bits != 0; bits >>= 1, square++) {
         if ((bits & 1) != 0) {
             factor *= *square;
         }
     }
     return power < 0 ? value / factor : value * factor;
+}
+
+/* The last `count` digits of `whole`, with leading zeros. */
+static char *write_digits(char *text, uint64_t whole, size_t count) {
+    static const char pairs[] = "00010203040506070809101112131415161718192021222324"
+                                "25262728293031323334353637383940414243444546474849"
+                                "50515253545556575859606162636465666768697071727374"
+                                "75767778798081828384858687888990919293949596979899";
+    size_t left = count;
+    for (; left >= 2; left -= 2, whole /= 100) {
+        memcpy(text + left - 2, pairs + 2 * (whole % 100), 2);
+    }
+    if (left == 1) {
+        text[0] = (char)('0' + whole % 10);
+    }
+    return text + count;
+}
+
+char *decimal_write_whole(char *text, uint64_t whole) {
+    size_t count = 1;
+    for (uint64_t rest = whole; rest >= 10; rest /= 10) {
+        count++;
+    }
+    return write_digits(text, whole, count);
+}
+
+char *decimal_write_milliseconds(char *text, double seconds) {
+    uint64_t microseconds = (uint64_t)llrint(1e6 * seconds);
+    text = decimal_write_whole(text, microseconds / 1000);
+    *text++ = '.';
+    return write_digits(text, microseconds, 3);
 }
 
 /* False when the value is too near a tie, or a power of ten from below, to be sure. */
@@ -45,10 +76,7 @@ static bool round_quickly(double value, Decimal *decimal) {
     if (!(fabsl(scaled - nearest) < 0.5L - doubt && nearest >= 1e14 && nearest < 1e15)) {
         return false;
     }
-    uint64_t whole = (uint64_t)nearest;
-    for (size_t i = DIGITS; i-- > 0; whole /= 10) {
-        decimal->digits[i] = (char)('0' + whole % 10);
-    }
+    write_digits(decimal->digits, (uint64_t)nearest, DIGITS);
     decimal->exponent = exponent;
     return true;
 }
@@ -72,15 +100,10 @@ static char *write_exponent(char *end, int exponent) {
     if (exponent < 0) {
         *end++ = '-';
     }
-    for (int place = 100; place > 0; place /= 10) {
-        if (abs(exponent) >= place) {
-            *end++ = (char)('0' + abs(exponent) / place % 10);
-        }
-    }
-    return end;
+    return decimal_write_whole(end, (uint64_t)abs(exponent));
 }
 
-size_t decimal_write(char text[DECIMAL_BYTES], double value) {
+char *decimal_write(char *text, double value) {
     Decimal decimal = round_to_decimal(fabs(value));
     int count = DIGITS;
     while (count > 1 && decimal.digits[count - 1] == '0') {
@@ -104,5 +127,5 @@ size_t decimal_write(char text[DECIMAL_BYTES], double value) {
             end = mempcpy(end, ".0", strlen(".0"));
         }
     }
-    return (size_t)((scientific ? write_exponent(end, decimal.exponent) : end) - text);
+    return scientific ? write_exponent(end, decimal.exponent) : end;
 }

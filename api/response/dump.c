@@ -29,17 +29,26 @@ static void dump_string(Buffer *buffer, const char *text, size_t length) {
     buffer_add_text(buffer, "\"");
 }
 
+static void dump_integer(Buffer *buffer, json_int_t value) {
+    if (value < 0) {
+        buffer_add_text(buffer, "-");
+    }
+    uint64_t magnitude = value < 0 ? -(uint64_t)value : (uint64_t)value;
+    char *room = buffer_room(buffer, DECIMAL_BYTES);
+    buffer->size += (size_t)(decimal_write_whole(room, magnitude) - room);
+}
+
 static void dump_array(Buffer *buffer, const json_t *array) {
     buffer_add_text(buffer, "[");
     for (size_t i = 0, size = json_array_size(array); i < size; i++) {
         if (i > 0) {
             buffer_add_text(buffer, ",");
         }
-        if (i % ITEMS_PER_CHECKPOINT == ITEMS_PER_CHECKPOINT - 1 ||
-            json_is_array(json_array_get(array, i))) {
+        const json_t *item = json_array_get(array, i);
+        if (i % ITEMS_PER_CHECKPOINT == ITEMS_PER_CHECKPOINT - 1 || json_is_array(item)) {
             job_checkpoint(buffer->job);
         }
-        dump_json(buffer, json_array_get(array, i));
+        dump_json(buffer, item);
     }
     buffer_add_text(buffer, "]");
 }
@@ -61,10 +70,9 @@ static void dump_object(Buffer *buffer, json_t *object) {
 void dump_json(Buffer *buffer, const json_t *json) {
     if (json_is_real(json)) {
         char *room = buffer_room(buffer, DECIMAL_BYTES);
-        buffer->size += decimal_write(room, json_real_value(json));
+        buffer->size += (size_t)(decimal_write(room, json_real_value(json)) - room);
     } else if (json_is_integer(json)) {
-        char *room = buffer_room(buffer, DECIMAL_BYTES);
-        buffer->size += (size_t)sprintf(room, "%" JSON_INTEGER_FORMAT, json_integer_value(json));
+        dump_integer(buffer, json_integer_value(json));
     } else if (json_is_string(json)) {
         dump_string(buffer, json_string_value(json), json_string_length(json));
     } else if (json_is_array(json)) {

@@ -165,7 +165,7 @@ static json_t *write_warnings(Job *job) {
 
 json_t *write_result(Job *job, const SolveRequest *request, const Result *result) {
     json_t *response = json_object();
-    put(response, "model", json_string(request->model->name));
+    put(response, "model", json_string_nocheck(request->model->name));
     if (request->link.slot_bytes > 0) {
         put(response, "slot_seconds", real(job, request->link.unit_seconds));
     }

@@ -36,7 +36,8 @@ static bool prepare(Server *server) {
         return complain("cannot describe the API: %s",
                         server->models.status != 200 ? server->models.body : server->openapi.body);
     }
-    server->request_id_base = (uint64_t)arc4random() << 32 | arc4random();
+    snprintf(server->request_id_prefix, sizeof server->request_id_prefix, "%08x%08x-", arc4random(),
+             arc4random());
     bool ready = clients_init(&server->clients, possible_connections(options->connections)) &&
                  (server->no_memory = respond_prepare_no_memory()) != NULL &&
                  (server->metrics = metrics_new()) != NULL &&

@@ -1,6 +1,7 @@
 #include "server/http/record.h"
 
-#include <inttypes.h>
+#include "api/response/decimal.h"
+
 #include <string.h>
 
 static bool is_fit_to_echo(const char *id) {
@@ -20,8 +21,8 @@ void record_arrival(Server *server, Client *client, const char *method, const ch
     if (id != NULL && is_fit_to_echo(id)) {
         memcpy(exchange->id, id, strlen(id) + 1);
     } else {
-        snprintf(exchange->id, sizeof exchange->id, "%016" PRIx64 "-%08" PRIx64,
-                 server->request_id_base, ++server->request_count);
+        char *end = stpcpy(exchange->id, server->request_id_prefix);
+        *decimal_write_whole(end, ++server->request_count) = '\0';
     }
 }
 
@@ -37,20 +38,30 @@ static unsigned final_status(const Client *client, enum MHD_RequestTerminationCo
     return delivered ? MHD_HTTP_BAD_REQUEST : STATUS_CLIENT_GONE;
 }
 
+/* The I/O thread writes this for every request, and printf would take a tenth of its time. */
+static void log_request(Log *log, const Exchange *exchange, unsigned status, double seconds) {
+    const Model *model = exchange->target.model;
+    char id[2 * sizeof exchange->id + 2];
+    log_escape(id, sizeof id, exchange->id);
+    char members[LOG_LINE_BYTES];
+    _Static_assert(sizeof id + sizeof exchange->method + sizeof exchange->path < sizeof members / 2,
+                   "half is left for the keys, the model's name and the numbers");
+    char *end = stpcpy(stpcpy(members, "\"event\":\"request\",\"request_id\":\""), id);
+    end = stpcpy(stpcpy(end, "\",\"method\":\""), exchange->method);
+    end = stpcpy(stpcpy(end, "\",\"path\":\""), exchange->path);
+    end = stpcpy(stpcpy(end, "\",\"model\":\""), model == NULL ? "" : model->name);
+    end = decimal_write_whole(stpcpy(end, "\",\"status\":"), status);
+    end = decimal_write_milliseconds(stpcpy(end, ",\"duration_ms\":"), seconds);
+    end = decimal_write_whole(stpcpy(end, ",\"request_bytes\":"), exchange->received);
+    end = decimal_write_whole(stpcpy(end, ",\"response_bytes\":"), exchange->reply.size);
+    log_members(log, members, (size_t)(end - members));
+}
+
 void record_completion(Server *server, const Client *client,
                        enum MHD_RequestTerminationCode ending) {
     const Exchange *exchange = &client->exchange;
-    const Model *model = exchange->target.model;
     unsigned status = final_status(client, ending);
     double seconds = monotonic_seconds() - exchange->arrival;
     metrics_record(server->metrics, exchange->target, status, seconds);
-
-    char id[2 * sizeof exchange->id + 2];
-    log_escape(id, sizeof id, exchange->id);
-    log_line(server->log,
-             "\"event\":\"request\",\"request_id\":\"%s\",\"method\":\"%s\",\"path\":\"%s\","
-             "\"model\":\"%s\",\"status\":%u,\"duration_ms\":%.3f,\"request_bytes\":%zu,"
-             "\"response_bytes\":%zu",
-             id, exchange->method, exchange->path, model == NULL ? "" : model->name, status,
-             1e3 * seconds, exchange->received, exchange->reply.size);
+    log_request(server->log, exchange, status, seconds);
 }

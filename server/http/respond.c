@@ -1,5 +1,6 @@
 #include "server/http/respond.h"
 
+#include "api/response/decimal.h"
 #include "server/refusals.h"
 
 #include <string.h>
@@ -79,9 +80,11 @@ static void add_cors(Draft *draft, const Server *server, const Client *client) {
 static void add_for_exchange(Draft *draft, const Exchange *exchange) {
     add(draft, "X-Request-Id", exchange->id);
     if (exchange->timed) {
-        char timing[80];
-        snprintf(timing, sizeof timing, "queue;dur=%.3f, solve;dur=%.3f",
-                 1e3 * exchange->queue_seconds, 1e3 * exchange->solve_seconds);
+        char timing[3 * DECIMAL_BYTES];
+        char *end =
+            decimal_write_milliseconds(stpcpy(timing, "queue;dur="), exchange->queue_seconds);
+        end = decimal_write_milliseconds(stpcpy(end, ", solve;dur="), exchange->solve_seconds);
+        *end = '\0';
         add(draft, "Server-Timing", timing);
     }
     if (exchange->reply.status == MHD_HTTP_METHOD_NOT_ALLOWED) {

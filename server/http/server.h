@@ -23,7 +23,7 @@ typedef struct {
     Reply models;
     Reply openapi;
     struct MHD_Response *no_memory; /* sent when no other response can be built */
-    uint64_t request_id_base;       /* random, so that replicas make different ids */
+    char request_id_prefix[24];     /* random, so that replicas make different ids */
     uint64_t request_count;
     size_t body_bytes;  /* held for all request bodies */
     size_t reply_bytes; /* held for all replies being sent */

@@ -4,13 +4,14 @@
 #include <poll.h>
 #include <pthread.h>
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
 
-enum { LINE_BYTES = 2048, BUFFER_BYTES = 1024 * 1024, GATHER_MICROSECONDS = 5000 };
+enum { BUFFER_BYTES = 1024 * 1024, GATHER_MICROSECONDS = 5000 };
 enum { STOP_SECONDS = 1 };
 
 struct Log {
@@ -22,6 +23,9 @@ struct Log {
     size_t dropped;
     size_t filling; /* the buffer that takes lines while the other is written */
     size_t size;
+    int64_t opening_milliseconds;
+    size_t opening_size;
+    char opening[64]; /* how lines start during that millisecond */
     char buffers[2][BUFFER_BYTES];
 };
 
@@ -102,33 +106,45 @@ void log_stop(Log *log) {
     }
 }
 
-static size_t start_line(char *line) {
+static void update_opening(Log *log) {
     struct timespec now;
-    struct tm utc;
     clock_gettime(CLOCK_REALTIME, &now);
-    size_t size = strftime(line, LINE_BYTES, "{\"time\":\"%FT%T", gmtime_r(&now.tv_sec, &utc));
-    return size + (size_t)sprintf(line + size, ".%03ldZ\",", now.tv_nsec / 1000000);
+    int64_t milliseconds = (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+    if (milliseconds != log->opening_milliseconds) {
+        struct tm utc;
+        size_t size = strftime(log->opening, sizeof log->opening, "{\"time\":\"%FT%T",
+                               gmtime_r(&now.tv_sec, &utc));
+        size += (size_t)sprintf(log->opening + size, ".%03dZ\",", (int)(milliseconds % 1000));
+        log->opening_size = size;
+        log->opening_milliseconds = milliseconds;
+    }
 }
 
-void log_line(Log *log, const char *format, ...) {
-    char line[LINE_BYTES];
-    size_t size = start_line(line);
-    va_list arguments;
-    va_start(arguments, format);
-    size += (size_t)vsnprintf(line + size, sizeof line - size, format, arguments);
-    va_end(arguments);
-
+void log_members(Log *log, const char *members, size_t size) {
     pthread_mutex_lock(&log->lock);
-    if (size >= sizeof line || log->size + size + 2 > BUFFER_BYTES) {
+    update_opening(log);
+    size_t line_size = log->opening_size + size + strlen("}\n");
+    if (size >= LOG_LINE_BYTES || log->size + line_size > BUFFER_BYTES) {
         log->dropped++;
     } else {
-        char *end = mempcpy(log->buffers[log->filling] + log->size, line, size);
+        char *end =
+            mempcpy(log->buffers[log->filling] + log->size, log->opening, log->opening_size);
+        end = mempcpy(end, members, size);
         end[0] = '}';
         end[1] = '\n';
-        log->size += size + 2;
+        log->size += line_size;
         pthread_cond_signal(&log->has_lines);
     }
     pthread_mutex_unlock(&log->lock);
+}
+
+void log_line(Log *log, const char *format, ...) {
+    char members[LOG_LINE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    size_t size = (size_t)vsnprintf(members, sizeof members, format, arguments);
+    va_end(arguments);
+    log_members(log, members, size);
 }
 
 size_t log_dropped_lines(Log *log) {

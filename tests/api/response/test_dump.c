@@ -1,4 +1,5 @@
 /* jansson's own writer is the reference. */
+#include "api/response/decimal.h"
 #include "api/response/dump.h"
 #include "tests/support/testing.h"
 
@@ -56,7 +57,29 @@ START_TEST(every_kind_of_value_and_character_is_written) {
                                 sizeof ascii));
 }
 
+START_TEST(whole_numbers_of_every_length_are_written) {
+    json_t *array = json_pack("[I]", (json_int_t)INT64_MAX);
+    for (json_int_t power = 1; power <= INT64_MAX / 10; power *= 10) {
+        json_array_append_new(array, json_pack("[III]", 10 * power - 1, power, -7 * power - 3));
+    }
+    assert_as_jansson(array);
+}
+
+static const struct {
+    double seconds;
+    const char *text;
+} DURATIONS[] = {
+    {0, "0.000"}, {7.4e-6, "0.007"}, {0.0009996, "1.000"}, {86400.01205, "86400012.050"}};
+
+START_TEST(a_duration_is_in_milliseconds) {
+    char text[DECIMAL_BYTES] = "";
+    *decimal_write_milliseconds(text, DURATIONS[_i].seconds) = '\0';
+    ck_assert_str_eq(text, DURATIONS[_i].text);
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, whole_numbers_of_every_length_are_written);
+    tcase_add_loop_test(tests, a_duration_is_in_milliseconds, 0, COUNT_OF(DURATIONS));
     tcase_add_test(tests, numbers_of_every_size_round_as_printf_does);
     tcase_add_test(tests, zeros_ties_and_the_ends_of_the_range_too);
     tcase_add_test(tests, every_kind_of_value_and_character_is_written);
