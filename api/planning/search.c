@@ -1,5 +1,6 @@
 #include "api/planning/search.h"
 
+#include "api/planning/crossing.h"
 #include "api/planning/digits.h"
 
 #include <math.h>
@@ -20,6 +21,7 @@ typedef struct {
     const Search *search;
     size_t rungs; /* climbed so far */
     bool climbed; /* the ladder is at its end */
+    const Trial *latest;
     size_t count;
     Trial *trials[MAX_TRIALS]; /* by value, starting at the end that the goal prefers */
 } State;
@@ -44,7 +46,7 @@ static bool is_answered(const Trial *trial) {
 /* Whether some bound is missed by more at `to` than at `from`. */
 static bool worsens(const Trial *from, const Trial *to) {
     for (size_t b = 0; b < MAX_BOUNDS && is_answered(from) && is_answered(to); b++) {
-        if (to->misses[b] > from->misses[b] + NOISE) {
+        if (to->misses[b] > fmax(from->misses[b], 0) + NOISE) {
             return true;
         }
     }
@@ -75,6 +77,26 @@ static bool edge_is_promising(const State *state, const Trial *edge, const Trial
     return is_answered(inner) ? !worsens(inner, edge) : state->climbed || inner != NULL;
 }
 
+/* The next value between a trial that misses, at `index`, and the next, which does not. It aims
+ * just past the estimated edge, so that two good estimates in a row enclose it. */
+static double close_in(const State *state, size_t index) {
+    const Trial *near = state->trials[index];
+    const Trial *far = state->trials[index + 1];
+    const Trial *inner = state->latest == near ? near : far;
+    const Trial *outer = trial_at(state, inner == near ? index - 1 : index + 2);
+    double middle = between(state, near, far, SEARCH_TOLERANCE);
+    if (isnan(middle) || !is_answered(near) || !is_answered(outer)) {
+        return middle;
+    }
+    double edge = crossing_estimate(outer, inner, inner == near ? far : near);
+    double inward = copysign(1, (near->value + far->value) / 2 - edge);
+    double aim =
+        state->search->whole
+            ? inward * (floor(inward * edge) + 1)
+            : round_to_digits(edge + inward * 0.4 * SEARCH_TOLERANCE * fabs(edge), TIDY_DIGITS);
+    return (aim - near->value) * (far->value - aim) > 0 ? aim : middle;
+}
+
 /* The next value to try between trials `index` and `index` + 1, the first of which misses. */
 static double split_gap(const State *state, size_t index) {
     const Trial *near = state->trials[index];
@@ -82,12 +104,12 @@ static double split_gap(const State *state, size_t index) {
     double tolerance = SEARCH_TOLERANCE;
     bool promising = true;
     if (worst_miss(far) == 0) {
-        return between(state, near, far, tolerance);
+        return close_in(state, index);
     }
     if (is_answered(near) && is_answered(far)) {
         tolerance = WINDOW_TOLERANCE;
         for (size_t b = 0; b < MAX_BOUNDS; b++) {
-            promising &= near->misses[b] == 0 || far->misses[b] == 0;
+            promising &= near->misses[b] <= 0 || far->misses[b] <= 0;
         }
     } else if (is_answered(near)) {
         promising = edge_is_promising(state, near, trial_at(state, index - 1));
@@ -226,6 +248,7 @@ static void try_value(Job *job, State *state, double value) {
         state->trials[i] = state->trials[i - 1];
     }
     state->trials[at] = trial;
+    state->latest = trial;
 }
 
 Finding search_run(Job *job, const Search *search) {

@@ -1,7 +1,7 @@
 /* Finds the smallest or largest value at which every bound is met.
  *
  * A ladder of trials crosses the range. Between two neighbours, a bound that both miss is taken
- * to be missed throughout; any other gap is halved. So a window between opposing bounds is found
+ * to be missed throughout; any other gap is split. So a window between opposing bounds is found
  * however narrow it is. docs/sweep-and-size.md states what this assumes. */
 #pragma once
 
@@ -23,7 +23,7 @@ typedef enum {
 typedef struct {
     double value;
     TrialKind kind;
-    double misses[MAX_BOUNDS]; /* 0 where the bound is met */
+    double misses[MAX_BOUNDS]; /* above 0 where the bound is missed */
     const void *record;        /* the caller's own */
 } Trial;
 

@@ -149,7 +149,7 @@ static json_t *confirmed_response(const Sizing *sizing, double value, Extent ext
     for (size_t b = 0; b < sizing->targets->count && met; b++) {
         const Bound *bound = &sizing->targets->bounds[b];
         MetricValue found = metric_value(&sizing->study->metrics[bound->metric], point.response);
-        met = found.state == METRIC_FOUND && bound_miss(bound, &point.link, found.number) == 0;
+        met = found.state == METRIC_FOUND && bound_miss(bound, &point.link, found.number) <= 0;
     }
     job->pointer = NULL;
     if (!met) {
@@ -189,7 +189,7 @@ static json_t *final_response(const Sizing *sizing, double *value, json_t *warni
     return response;
 }
 
-static Reply reply_sized(const Sizing *sizing, Finding finding) {
+static Reply reply_sized(const Sizing *sizing, const Search *search, Finding finding) {
     Job *job = sizing->job;
     json_t *warnings = json_array();
     if (finding.unsolved != NULL) {
@@ -199,6 +199,12 @@ static Reply reply_sized(const Sizing *sizing, Finding finding) {
                          describe_failure(sizing, finding.unsolved)));
     }
     double value = finding.best->value;
+    if (value == (sizing->largest ? search->max : search->min)) {
+        warn(job, warnings, "range-end",
+             text_format(job,
+                         "This is the end of the range, so a %s value may meet the targets too.",
+                         sizing->largest ? "larger" : "smaller"));
+    }
     json_t *response = final_response(sizing, &value, warnings);
     json_t *answer = write_value(sizing, value);
     json_object_set_new(answer, "result", response);
@@ -222,7 +228,7 @@ Reply size_answer(Job *job, const Call *call, Field request) {
     Search search = plan_search(&sizing);
     Finding finding = search_run(job, &search);
     if (finding.met) {
-        return reply_sized(&sizing, finding);
+        return reply_sized(&sizing, &search, finding);
     }
     return finding.best->kind == TRIAL_ANSWERED ? reply_infeasible(&sizing, finding)
                                                 : reply_unanswered(&sizing, finding.best);

@@ -79,9 +79,7 @@ double bound_limit(const Bound *bound, const Link *link) {
 double bound_miss(const Bound *bound, const Link *link, double value) {
     double limit = bound_limit(bound, link);
     value = as_printed(value);
-    if (bound->upper ? value <= limit : value >= limit) {
-        return 0;
-    }
-    double miss = limit > 0 ? log(fmax(value, DBL_MIN)) - log(limit) : value - limit;
-    return fmax(fabs(miss), DBL_MIN);
+    bool met = bound->upper ? value <= limit : value >= limit;
+    double distance = limit > 0 ? log(fmax(value, DBL_MIN)) - log(limit) : value - limit;
+    return met ? -fabs(distance) : fmax(fabs(distance), DBL_MIN);
 }

@@ -26,5 +26,5 @@ Targets *read_targets(const Study *study, Field array);
 /* The limit in the response's unit. A time in slots depends on the point's link. */
 double bound_limit(const Bound *bound, const Link *link);
 
-/* 0 when the value, as printed, meets the bound; otherwise the logarithm of their ratio. */
+/* The logarithm of the ratio of value and limit: above 0 when the value, as printed, misses. */
 double bound_miss(const Bound *bound, const Link *link, double value);

@@ -22,8 +22,10 @@ static void evaluate(void *context, Trial *trial) {
         trial->kind = landscape->outside;
         return;
     }
-    trial->misses[0] = fmax(0, landscape->low - trial->value);
-    trial->misses[landscape->one_metric ? 0 : 1] += fmax(0, trial->value - landscape->high);
+    double below = landscape->low - trial->value;
+    double above = trial->value - landscape->high;
+    trial->misses[0] = landscape->one_metric ? fmax(below, above) : below;
+    trial->misses[1] = landscape->one_metric ? 0 : above;
 }
 
 static Landscape window(double low, double high) {
@@ -95,6 +97,34 @@ START_TEST(a_small_size_never_tries_large_ones) {
 }
 END_TEST
 
+/* A delay of 1 / (1 - load), exactly or in whole slots, against a limit. */
+typedef struct {
+    double limit;
+    bool in_steps;
+    size_t trials;
+} Delay;
+
+static void evaluate_delay(void *context, Trial *trial) {
+    Delay *delay = context;
+    if (trial->value >= 1) {
+        trial->kind = TRIAL_UNSTABLE;
+        return;
+    }
+    delay->trials++;
+    double exact = 1 / (1 - trial->value);
+    trial->misses[0] = log((delay->in_steps ? ceil(exact) : exact) / delay->limit);
+}
+
+START_TEST(a_smooth_metric_takes_few_trials_and_steps_no_more_than_halving) {
+    for (int limit = 2; limit <= 50; limit++) {
+        Delay delay = {limit, _i == 1, 0};
+        Search search = {0.01, 2, false, true, evaluate_delay, &delay};
+        assert_close(search_run(test_job(), &search).best->value, 1 - 1.0 / limit, 1e-6);
+        ck_assert_uint_le(delay.trials, delay.in_steps ? 26 : 12);
+    }
+}
+END_TEST
+
 START_TEST(an_unsolved_neighbour_is_reported) {
     Landscape landscape = window(0, INFINITY);
     landscape.last = 50;
@@ -112,5 +142,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_dip_of_one_metric_is_found);
     tcase_add_test(tests, crossed_bounds_give_the_closest_point);
     tcase_add_test(tests, a_small_size_never_tries_large_ones);
+    tcase_add_loop_test(tests, a_smooth_metric_takes_few_trials_and_steps_no_more_than_halving, 0,
+                        2);
     tcase_add_test(tests, an_unsolved_neighbour_is_reported);
 }

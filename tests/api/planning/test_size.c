@@ -52,6 +52,7 @@ START_TEST(a_whole_field_is_sized_exactly) {
     json_t *answer = size(ERLANG, STAGES, "smallest", MEAN_AT_MOST(1.53));
     ck_assert(json_is_integer(json_at(answer, "/value")));
     assert_close(number_at(answer, "/value"), 17, 0);
+    ck_assert_uint_eq(json_array_size(json_at(answer, "/warnings")), 0);
 }
 END_TEST
 
@@ -66,6 +67,7 @@ START_TEST(an_end_of_the_range_may_be_the_answer) {
     json_t *answer =
         size(MM1, "{'path':'/arrivals/rate','min':0.1,'max':0.3}", "largest", MEAN_AT_MOST(4));
     assert_close(number_at(answer, "/value"), 0.3, 0);
+    ck_assert_str_eq(string_at(answer, "/warnings/0/code"), "range-end");
 }
 END_TEST
 
