@@ -13,6 +13,8 @@
 
 enum { RANDOM_MODELS = 50 };
 
+/* The first COMMON_SUMMARIES are those of every slotted model. */
+enum { COMMON_SUMMARIES = 6 };
 static const char *const SUMMARIES[] = {
     "/classes/high/delay", "/classes/high/queue_length", "/total/delay", LOW_DELAY,
     "/total/queue_length", "/classes/low/queue_length",  AT_ARRIVALS,    INTERDEPARTURE,
@@ -119,6 +121,44 @@ START_TEST(both_forms_of_a_source_agree_and_obey_littles_law) {
                  rate * number_at(by_stays, LOW_DELAY "/mean"), 1e-12);
     assert_close(number_at(by_stays, "/total/queue_length/mean"),
                  (high + rate) * number_at(by_stays, "/total/delay/mean"), 1e-12);
+}
+END_TEST
+
+static void assert_same_summary(json_t *actual, json_t *expected) {
+    for (int k = 0; k < 3; k++) {
+        assert_close(number_at(actual, "/moments/%d", k), number_at(expected, "/moments/%d", k),
+                     1e-10);
+    }
+    ck_assert(json_equal(json_at(actual, "/percentiles"), json_at(expected, "/percentiles")));
+    size_t count = json_array_size(json_at(actual, "/pmf"));
+    ck_assert_uint_gt(count, 1);
+    ck_assert_uint_eq(count, json_array_size(json_at(expected, "/pmf")));
+    for (size_t k = 0; k < count; k++) {
+        assert_near(number_at(actual, "/pmf/%zu", k), number_at(expected, "/pmf/%zu", k), 1e-8,
+                    1e-13);
+    }
+}
+
+START_TEST(a_memoryless_source_equals_slotted_priority) {
+    Random random = random_seeded(700 + _i);
+    double alpha = random_between(&random, 0.05, 1);
+    double on = random_between(&random, 0.05, 0.95);
+    double high = random_between(&random, 0.01, 0.98) * (1 - alpha * on);
+    json_t *bursty = solved(
+        MODEL, "{" ARRIVALS("%.17g", "'peak_rate': %.17g, 'stay_on': %.17g, 'stay_off': %.17g") "}",
+        high, alpha, on, 1 - on);
+    json_t *independent = solved("slotted-priority",
+                                 "{'arrivals': {'high': {'type': 'bernoulli', 'rate': %.17g}, "
+                                 "'low': {'type': 'bernoulli', 'rate': %.17g}}, "
+                                 "'service': {'type': 'deterministic', 'mean': 1}}",
+                                 high, alpha * on);
+    for (size_t i = 0; i < COMMON_SUMMARIES; i++) {
+        assert_same_summary(json_at(bursty, "%s", SUMMARIES[i]),
+                            json_at(independent, "%s", SUMMARIES[i]));
+    }
+    /* Memoryless arrivals see time averages. */
+    assert_same_summary(json_at(bursty, AT_ARRIVALS), json_at(independent, "/total/queue_length"));
+    assert_near(number_at(bursty, "/covariance"), number_at(independent, "/covariance"), 0, 1e-12);
 }
 END_TEST
 
@@ -239,6 +279,7 @@ void add_tests(TCase *tests) {
                         COUNT_OF(HARD_CASES));
     tcase_add_test(tests, exceedance_reaches_past_max_points);
     tcase_add_loop_test(tests, both_forms_of_a_source_agree_and_obey_littles_law, 0, RANDOM_MODELS);
+    tcase_add_loop_test(tests, a_memoryless_source_equals_slotted_priority, 0, RANDOM_MODELS);
     tcase_add_test(tests, an_scv_at_its_limit_is_the_source_at_its_limit);
     tcase_add_test(tests, link_units_count_one_packet_a_slot);
     tcase_add_loop_test(tests, a_silent_source_leaves_the_high_class_alone, 0,
