@@ -1,5 +1,6 @@
 #include "api/request/body.h"
 
+#include "api/request/syntax.h"
 #include "api/text.h"
 
 #include <iconv.h>
@@ -94,7 +95,7 @@ json_t *body_parse(Job *job, const char *bytes, size_t size) {
     json_t *json = json_loadb(text.bytes, text.size, flags, &error);
     if (json == NULL) {
         job_fail(job, JOB_MALFORMED, "At line %d, column %d: %s.%s", error.line, error.column,
-                 error.text, text.bytes[0] == '@' ? " To send a file, use curl -d @FILE." : "");
+                 error.text, syntax_advice(text.bytes, text.size, &error));
     }
     return json;
 }
