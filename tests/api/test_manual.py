@@ -23,8 +23,9 @@ def test_every_field_word_and_code_is_named(server):
     schemas = server.get("/openapi.json").json()["components"]["schemas"]
     elsewhere = {name for file in ("planning.json", "service.json")
                  for name in json.loads((ROOT / "api" / "schemas" / file).read_text())}
+    planning = (".sweep", ".sizing", ".sized")
     words = set(words_in([schema for name, schema in schemas.items()
-                          if name not in elsewhere and not name.endswith((".sweep", ".size"))]))
+                          if name not in elsewhere and not name.endswith(planning)]))
     assert {"peak_rate", "dbmap", "deadline-exceeded"} <= words
     assert words - set(re.findall(r"[\w-]+", MANUAL)) == set()
 
