@@ -9,7 +9,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_WORKERS = 1024, ANSWERING = COMMAND_SOLVE | COMMAND_SWEEP | COMMAND_SIZE };
+/* OpenBLAS fails with more than 640 threads inside it, of which up to 64 are its own. */
+enum { MAX_WORKERS = 512 };
+
+enum { ANSWERING = COMMAND_SOLVE | COMMAND_SWEEP | COMMAND_SIZE };
 
 typedef enum { FLAG_TEXT, FLAG_WHOLE, FLAG_SECONDS, FLAG_ORIGINS, FLAG_SWITCH } FlagKind;
 

@@ -3,6 +3,7 @@
 #include "api/request/body.h"
 #include "server/commands/progress.h"
 #include "server/refusals.h"
+#include "server/runtime/blas.h"
 #include "server/runtime/pool.h"
 
 #include <errno.h>
@@ -47,6 +48,9 @@ static int answer(const Options *options, Operation operation, const Executor *e
     }
     if (call.size > MAX_BODY_BYTES) {
         return print_reply(refuse_large_body());
+    }
+    if (!blas_reserve_buffers(executor == NULL ? 1 : options->workers)) {
+        return print_reply(refuse_without_memory());
     }
     call.limits =
         (JobLimits){options->memory_mib * MEBIBYTE, monotonic_seconds() + options->deadline, NULL};

@@ -5,6 +5,7 @@
 #include "server/http/handler.h"
 #include "server/http/loop.h"
 #include "server/http/respond.h"
+#include "server/runtime/blas.h"
 #include "server/runtime/sockets.h"
 
 #include <errno.h>
@@ -38,7 +39,8 @@ static bool prepare(Server *server) {
     }
     snprintf(server->request_id_prefix, sizeof server->request_id_prefix, "%08x%08x-", arc4random(),
              arc4random());
-    bool ready = clients_init(&server->clients, possible_connections(options->connections)) &&
+    bool ready = blas_reserve_buffers(options->workers) &&
+                 clients_init(&server->clients, possible_connections(options->connections)) &&
                  (server->no_memory = respond_prepare_no_memory()) != NULL &&
                  (server->metrics = metrics_new()) != NULL &&
                  (server->log = log_start(STDERR_FILENO)) != NULL &&

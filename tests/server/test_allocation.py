@@ -1,13 +1,15 @@
 """Each allocation of a request fails in turn, the libraries' too."""
 import itertools
 import mmap
+import resource
 import struct
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from support.service import ROOT, VARIANT, encode
-from support.traffic import (LIGHT, LIGHT_SWEEP, SIZE, SOLVE, SWEEP, assert_problem, await_gauges,
-                             head, receive)
+from support.traffic import (LIGHT, LIGHT_SWEEP, MEBIBYTE, SIZE, SOLVE, SWEEP, assert_problem,
+                             await_gauges, head, receive)
 
 PLAN = struct.Struct("qq")  # see failing_malloc.c
 # Under AddressSanitizer each of an arena's many pieces is an allocation, so the steps widen.
@@ -79,3 +81,16 @@ def test_a_new_connection_is_answered_or_closed(failing):
         if PLAN.unpack(plan)[0] > 0:
             break
     assert outcomes == {"closed", 503, 200}
+
+
+@pytest.mark.skipif(VARIANT != "release", reason="sanitizers need more address space as they go")
+def test_openblas_needs_no_more_address_space_once_the_service_is_up(server, start_server):
+    path = "/v1/solve/mmpp-fifo"
+    body = {**BURSTY, "arrivals": {**BURSTY["arrivals"], "sources": 20, "peak_rate": 0.2}}
+    tight = start_server("--workers", "2", "--deadline", "20")
+    limit = tight.memory_kib("VmSize") * 1024 + 60 * MEBIBYTE
+    resource.prlimit(tight.process.pid, resource.RLIMIT_AS, (limit, limit))
+    with ThreadPoolExecutor(2) as clients:
+        answers = {response.body for response in clients.map(tight.post, [path] * 4, [body] * 4)}
+    alone = server.post(path, body)
+    assert alone.status == 200 and answers == {alone.body}

@@ -28,7 +28,7 @@ def test_version(prioq):
 @pytest.mark.parametrize("arguments, hint", [
     ("", "Usage"), ("serv", "nearest is serve"), ("serve --prot 1", "nearest is --port"),
     ("serve --port", "needs a value"), ("serve --port 65536", "0 to 65535"),
-    ("serve --workers=0", "1 to 1024"), ("serve --queue 1.5", "whole number"),
+    ("serve --workers=0", "1 to 512"), ("serve --queue 1.5", "whole number"),
     ("serve --deadline nan", "seconds"), ("serve --deadline 5s", '"5s"'), ("serve 80", '"80"'),
     ("serve --allow-origin board.example", "https://"), ("solve mmpp-fifo", "FILE"),
     ("serve --allow-origin https://board.example/path", "origins"),

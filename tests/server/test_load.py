@@ -1,10 +1,8 @@
 """A full queue, deadlines, sweeps beside solves, and a flood."""
 import collections
 import random
-import re
 import select
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 
@@ -61,11 +59,6 @@ def test_sweeps_use_every_worker_and_let_solves_through(start_server, sweeps):
             assert is_unanswered(connection)
 
 
-def resident_kib(server):
-    status = Path(f"/proc/{server.process.pid}/status").read_text()
-    return int(re.search(r"VmRSS:\s*(\d+)", status)[1])
-
-
 def test_a_flood_gets_right_answers_or_polite_refusals_in_flat_memory(server, start_server):
     kinds = [(SOLVE, LIGHT), (SWEEP, LIGHT_SWEEP), (SOLVE, MEDIUM), (SOLVE, HEAVY)]
     alone = [server.post(path, body).body for path, body in kinds[:-1]]
@@ -81,7 +74,7 @@ def test_a_flood_gets_right_answers_or_polite_refusals_in_flat_memory(server, st
                 statuses[response.status] += 1
                 assert response.status != 200 or response.body == alone[kind]
         await_gauges(flooded, busy_workers=0, queue_depth=0, body_bytes=0, connections=1)
-        return resident_kib(flooded)
+        return flooded.memory_kib("VmRSS")
 
     memory = [flood() for _ in range(6)]
     assert statuses.keys() == {200, 503, 504}, statuses

@@ -100,6 +100,10 @@ class Service(Client):
     def log(self):
         return [json.loads(line) for line in self.log_path.read_text().split("\n")[:-1]]
 
+    def memory_kib(self, kind):
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(status.partition(f"{kind}:")[2].split()[0])
+
     def terminate(self):
         self.process.terminate()
 
