@@ -145,6 +145,21 @@ size_t count_grain(const Count *count) {
     return count->form == COUNT_LISTED ? count_largest(count) : event_size(count);
 }
 
+size_t count_stride(const Count *count) {
+    if (count->form != COUNT_LISTED) {
+        return event_size(count);
+    }
+    size_t stride = 0;
+    for (size_t i = 0; i < count->atom_count; i++) {
+        for (size_t rest = count->atoms[i].value; rest > 0;) {
+            size_t remainder = stride % rest;
+            stride = rest;
+            rest = remainder;
+        }
+    }
+    return stride;
+}
+
 double count_steps(const Count *count) {
     if (count->form == COUNT_BINOMIAL) {
         return 2 + 1.5 * log2((double)(count->trials * count->batch));

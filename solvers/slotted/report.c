@@ -111,13 +111,21 @@ static void add_joint(Job *job, const SlotTraffic *traffic, const SlotTransforms
     pmf.tail_mass = output->tail_mass;
     pmf.max_points = output->max_points;
     size_t lengths[2];
-    Pgf margins[2] = {0};
+    Summary alone[2];
     for (size_t c = 0; c < 2; c++) {
         Table table = queue_table(job, traffic, transforms, c, &pmf);
-        lengths[c] = summary_of_table(job, &pmf, (Moments){0}, &table).point_count;
-        if (c == CLASS_LOW || transforms->high_queue == NULL) {
-            margins[c] = queue_pgf(job, traffic, transforms, c);
+        alone[c] = summary_of_table(job, &pmf, (Moments){0}, &table);
+        lengths[c] = alone[c].point_count;
+    }
+    for (size_t c = 0; c < 2; c++) {
+        if (traffic_rate(traffic, c) == 0) {
+            result->joint_queue_length = (Matrix){lengths[0], lengths[1], alone[1 - c].probability};
+            return;
         }
+    }
+    Pgf margins[2] = {[CLASS_LOW] = queue_pgf(job, traffic, transforms, CLASS_LOW)};
+    if (transforms->joint.values != NULL) {
+        margins[CLASS_HIGH] = queue_pgf(job, traffic, transforms, CLASS_HIGH);
     }
     result->joint_queue_length = joint_pmf(job, &transforms->joint, margins, lengths);
 }

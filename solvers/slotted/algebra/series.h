@@ -17,3 +17,8 @@ static inline Moments series_moments(Series pgf) {
     return moments_from_factorial(pgf.t[1] / pgf.t[0], 2 * pgf.t[2] / pgf.t[0],
                                   6 * pgf.t[3] / pgf.t[0]);
 }
+
+/* Of the two whole numbers whose joint pgf at 1 + s and 1 + t is proportional to the series. */
+static inline double series_covariance(Series pgf) {
+    return (pgf.s[1] - pgf.s[0] * pgf.t[1] / pgf.t[0]) / pgf.t[0];
+}

@@ -23,7 +23,7 @@ QueueMoments priority_queue_moments(Job *job, const SlotTraffic *traffic) {
         .work = {series_moments(work_series(traffic, SERIES_T, none)),
                  series_moments(work_series(traffic, none, SERIES_T)),
                  series_moments(work_series(traffic, SERIES_T, SERIES_T))},
-        .covariance = (low.s[1] - low.s[0] * low.t[1] / low.t[0]) / low.t[0],
+        .covariance = series_covariance(low),
     };
     double offered = traffic_load(traffic, CLASS_HIGH) + traffic_load(traffic, CLASS_LOW);
     job_check_identity(job, "work conservation", moments.work[BOTH].raw[0],
