@@ -28,7 +28,7 @@ export function markError(place, detail) {
  * @param {ParentNode} scope
  * @param {string} pointer
  * @param {string} detail
- * @returns {string | undefined} the label of the field
+ * @returns {string | undefined} the field's name, after that of its group
  */
 export function markPointer(scope, pointer, detail) {
   const own = (/** @type {Element} */ place) => place.getAttribute("data-pointer") ?? "";
@@ -40,7 +40,9 @@ export function markPointer(scope, pointer, detail) {
     return undefined;
   }
   markError(place, detail);
-  return place.closest(".field")?.querySelector("label, legend")?.textContent ?? undefined;
+  const group = place.closest(".group")?.querySelector("legend")?.textContent;
+  const label = place.closest(".field")?.querySelector("label, legend")?.textContent;
+  return [group, label].filter(Boolean).join(", ") || undefined;
 }
 
 /**

@@ -53,33 +53,61 @@ function tailCurves({ scenario, answer }, quantity) {
   });
 }
 
-/** @param {string} id */
-const canvas = (id) => /** @type {HTMLCanvasElement} */ (byId(id));
+/** @param {ReturnType<typeof tailCurves>} curves */
+const endsOf = (curves) => curves.flatMap(({ points }) => points.slice(-1)).map(({ x }) => x);
 
-let axisChosen = false;
+/** The plots whose horizontal axis the user has chosen. @type {Set<string>} */
+const chosenAxes = new Set();
 
-/** @param {Answered} answered */
-function drawDelays(answered) {
-  const curves = tailCurves(answered, "delay");
-  const seconds = answered.answer.slot_seconds ?? 1;
-  const ends = curves.flatMap(({ points }) => points.slice(-1)).map(({ x }) => x * seconds);
-  const unit = fittingUnit(timeUnit(answered.scenario), Math.max(0, ...ends) / 5);
-  if (!axisChosen) {
-    control("log-delay").checked = Math.max(...ends) > LOG_AXIS_RATIO * Math.min(...ends);
+/**
+ * @param {string} name "delay" or "queue"
+ * @param {ReturnType<typeof tailCurves>} curves
+ * @param {{title: string, factor: number}} x shown = value * factor
+ * @param {string} yTitle
+ */
+function drawTails(name, curves, x, yTitle) {
+  const box = control(`log-${name}`);
+  const ends = endsOf(curves);
+  if (!chosenAxes.has(name)) {
+    box.checked = Math.max(...ends) > LOG_AXIS_RATIO * Math.min(...ends);
   }
-  const log = control("log-delay").checked;
+  const log = box.checked;
   drawPlot(
-    canvas("delay-plot"),
+    /** @type {HTMLCanvasElement} */ (byId(`${name}-plot`)),
     curves.map((curve) => ({
       ...curve,
-      // A log axis has no 0, and no delay is under one slot.
-      points: curve.points.map(({ x, y }) => ({
-        x: ((log && curve.stepped ? Math.max(1, x) : x) * seconds) / unit.factor,
-        y,
+      // A log axis has no 0, so the first step starts at 1.
+      points: curve.points.map((point) => ({
+        x: (log && curve.stepped ? Math.max(1, point.x) : point.x) * x.factor,
+        y: point.y,
       })),
     })),
-    { title: unit.name ? `Delay (${unit.name})` : "Delay", log },
-    { title: "Share of packets delayed longer", log: true },
+    { title: x.title, log },
+    { title: yTitle, log: true },
+  );
+  box.onchange = () => {
+    chosenAxes.add(name);
+    drawTails(name, curves, x, yTitle);
+  };
+}
+
+/** @param {Answered} answered */
+function drawPlots(answered) {
+  const delays = tailCurves(answered, "delay");
+  const seconds = answered.answer.slot_seconds ?? 1;
+  const longest = Math.max(0, ...endsOf(delays)) * seconds;
+  const unit = fittingUnit(timeUnit(answered.scenario), longest / 5);
+  drawTails(
+    "delay",
+    delays,
+    { title: unit.name ? `Delay (${unit.name})` : "Delay", factor: seconds / unit.factor },
+    "Share of packets delayed longer",
+  );
+  drawTails(
+    "queue",
+    tailCurves(answered, "queue_length"),
+    { title: "Queue length (packets)", factor: 1 },
+    "Share of time the queue is longer",
   );
 }
 
@@ -95,17 +123,7 @@ export const resultsView = {
       ...details(answer.warnings),
       ...(unplotted ? ["The plots are empty because this request turns distributions off."] : []),
     ]);
-    drawDelays(answered);
-    drawPlot(
-      canvas("queue-plot"),
-      tailCurves(answered, "queue_length"),
-      { title: "Queue length (packets)", log: false },
-      { title: "Share of time the queue is longer", log: true },
-    );
-    control("log-delay").onchange = () => {
-      axisChosen = true;
-      drawDelays(answered);
-    };
+    drawPlots(answered);
     const slot = answer.slot_seconds
       ? ` A slot is ${formatQuantity(answer.slot_seconds, "s")}.`
       : "";

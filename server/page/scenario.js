@@ -115,6 +115,8 @@ export function fieldName(scenario, keys) {
     name = `${wordsFor(noun)}s`;
   } else if (!noun && key === "scv") {
     name = "Gap variance / mean²";
+  } else if (key === "peak_rate" && !scenario.model.slotted) {
+    name = "Source peak rate";
   }
   const parts = rest.map((part) => (/^\d+$/.test(part) ? `no. ${Number(part) + 1}` : part));
   return [name, ...parts].join(", ");

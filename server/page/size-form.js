@@ -34,6 +34,19 @@ const metricChoices = (scenario) =>
 export const metricName = (scenario, metric) =>
   metricChoices(scenario).find(([pointer]) => pointer === metric)?.[1] ?? metric;
 
+/**
+ * @param {HTMLElement} select
+ * @param {Scenario} scenario
+ * @param {string} metric the one to choose, which need not be a usual one
+ */
+function offerMetrics(select, scenario, metric) {
+  const choices = metricChoices(scenario);
+  if (!choices.some(([pointer]) => pointer === metric)) {
+    choices.push([metric, metric]);
+  }
+  return fillSelect(select, choices, metric);
+}
+
 const targetRows = () => [...byId("size-targets").children];
 
 /** @param {Element} row */
@@ -61,12 +74,8 @@ function limitLabel(scenario, metric) {
  * @param {unknown} limit
  */
 function addTarget(scenario, metric, side, limit) {
-  const choices = metricChoices(scenario);
-  if (!choices.some(([pointer]) => pointer === metric)) {
-    choices.push([metric, metric]);
-  }
   const metricSelect = element("select");
-  const metricField = labelled("Target", fillSelect(metricSelect, choices, metric));
+  const metricField = labelled("Target", offerMetrics(metricSelect, scenario, metric));
   const sideSelect = fillSelect(
     element("select"),
     [
@@ -157,8 +166,12 @@ export function refreshSize(scenario) {
   if (!offerParameters("size-path", scenario, chosenAxis("size-path"), false)) {
     suggestRange(scenario);
   }
+  const flows = flowsOf(scenario);
   for (const { metric } of targetRows().map(controlsOf)) {
-    fillSelect(metric, metricChoices(scenario), metric.value);
+    // A target on a class that is gone moves to the lowest, since its limit fits only its measure.
+    const [, flow, measure] = /^(\/classes\/[^/]*)?(.*)$/s.exec(metric.value) ?? [];
+    const gone = flow !== undefined && !flows.some(({ pointer }) => pointer === flow);
+    offerMetrics(metric, scenario, gone ? flows[flows.length - 1].pointer + measure : metric.value);
   }
 }
 

@@ -15,6 +15,13 @@ import { flowsOf, timeUnit } from "./scenario.js";
  * @property {(value: number) => string} [format]
  */
 
+/** The service vouches for a tail probability down to here. */
+const SMALLEST_TAIL = 1e-12;
+
+/** @param {number} probability */
+const formatTail = (probability) =>
+  probability < SMALLEST_TAIL ? `< ${SMALLEST_TAIL}` : formatNumber(probability);
+
 /**
  * @param {Scenario} scenario
  * @param {any} result
@@ -40,6 +47,7 @@ function columnsFor(scenario, result) {
     ...exceedance.map(({ threshold }, index) => ({
       heading: `P(delay > ${time(threshold)})`,
       pointer: `/delay/exceedance/${index}/probability`,
+      format: formatTail,
     })),
     { heading: "Mean queue (packets)", pointer: "/queue_length/mean" },
   ];
@@ -71,6 +79,9 @@ function tabulate(scenario, result) {
 const heading = (column, unit) =>
   column.time && unit !== "" ? `${column.heading} (${unit})` : column.heading;
 
+/** Keeps "> 2 ms" on one line. @param {string} text */
+const unbroken = (text) => text.replace(/>.*/, (limit) => limit.replaceAll(" ", "\u00a0"));
+
 /**
  * @param {Scenario} scenario
  * @param {any} result
@@ -88,7 +99,7 @@ export function summaryTable(scenario, result) {
   };
   return table(
     "Results by class",
-    ["Class", ...columns.map((column) => heading(column, unit === "s" ? "" : unit))],
+    ["Class", ...columns.map((column) => unbroken(heading(column, unit === "s" ? "" : unit)))],
     rows.map(({ name, values }, index) => [
       element("span", {}, index < classCount ? swatch(index) : "", name),
       ...values.map(cell),

@@ -18,9 +18,15 @@ import { makeTabs } from "./tabs.js";
 const TYPING_PAUSE_MS = 350;
 const OUTDATED = "The inputs have changed. Run again to bring this up to date.";
 
+/** The titles that a file's name cannot spell. */
+const TITLES = new Map([
+  ["ef-af-be", "DiffServ: EF, AF and BE"],
+  ["harrison-zhang", "Harrison and Zhang"],
+]);
+
 /** @param {string} name such as "sweep-loss-by-load" */
 const exampleTitle = (name) =>
-  wordsFor(name.replace(/^(sweep|size)-/, "$1: ").replaceAll("-", " "));
+  TITLES.get(name) ?? wordsFor(name.replace(/^(sweep|size)-/, "$1: ").replaceAll("-", " "));
 
 export class Workspace {
   operation = "solve";
