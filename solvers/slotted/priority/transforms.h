@@ -15,6 +15,11 @@ typedef struct {
 
 static inline BusyPeriod busy_period(const SlotTraffic *traffic, Number time, Number low) {
     enum { MOST_STEPS = 200 };
+    /* Steps toward a root of exactly 0 never become small beside it. */
+    if (magnitude(time) + magnitude(count_at(&traffic->arrivals.counts[CLASS_LOW], low).rise) ==
+        0) {
+        return (BusyPeriod){constant(0), constant(0)};
+    }
     Number y = constant(NEWTON_START);
     double last = INFINITY;
     for (int i = 0; i < MOST_STEPS; i++) {
@@ -43,13 +48,9 @@ typedef struct {
 } LowSide;
 
 static inline LowSide low_side(const SlotTraffic *traffic, Number low) {
-    LowSide side = {low,
-                    {constant(0), constant(0)},
-                    count_at(&traffic->arrivals.counts[CLASS_LOW], low),
-                    constant(0)};
-    if (magnitude(side.arrivals.rise) != 0) {
-        side.busy = busy_period(traffic, constant(0), low);
-    }
+    LowSide side = {.low = low,
+                    .busy = busy_period(traffic, constant(0), low),
+                    .arrivals = count_at(&traffic->arrivals.counts[CLASS_LOW], low)};
     Chord high = arrivals_chord(&traffic->arrivals, CLASS_HIGH, side.busy.packet, constant(0), low);
     Number load = times(high.slope, count_at(&traffic->services[CLASS_HIGH], side.busy.slot).slope);
     load = plus_times(load, side.arrivals.slope,
