@@ -17,7 +17,7 @@ import { swatch } from "./plot.js";
 const LARGEST_MATRIX = 6;
 
 /** @type {Record<string, string>} */
-const TYPE_LABELS = { arrivals: "Arrivals", service: "Service times", packet_size: "Packet sizes" };
+const TYPE_LABELS = { arrivals: "Arrivals", service: "Service", packet_size: "Packet sizes" };
 
 /**
  * @param {string[]} keys
@@ -79,7 +79,7 @@ function textField({ scenario, change }, keys, value) {
     return unit && !typed ? `${name} (${unit})` : name;
   };
   const field = labelled(label(), input);
-  field.classList.toggle("wide", editable.text.length > 20);
+  field.classList.toggle("wide", editable.text.length > 20 || label().length > 27);
   input.addEventListener("input", () => {
     field.children[0].textContent = label();
     change(keys, editable.parse(input.value));
@@ -155,21 +155,24 @@ export function renderForm(editing) {
   const perClass = sections.filter((key) => !shared.includes(key));
   const discipline = model.slotted || names.length === 0 ? undefined : (request.discipline ?? null);
   const output = { percentiles: [50, 90, 99, 99.9], delay_thresholds: [], ...request.output };
+  const classGroups = names.flatMap((name, index) =>
+    group(
+      editing,
+      [swatch(index), `Class ${name}`],
+      perClass.map((key) => [[key, name], request[key][name]]),
+    ),
+  );
+  const sharedGroup = group(
+    editing,
+    [names.length > 0 ? "Every class" : "Traffic"],
+    shared.map((key) => [[key], request[key]]),
+  );
   byId("form-fields").replaceChildren(
     ...group(editing, ["Link"], [[["link"], request.link ?? undefined]]),
     ...group(editing, ["Buffer"], [[["buffer"], request.buffer ?? undefined]]),
-    ...names.flatMap((name, index) =>
-      group(
-        editing,
-        [swatch(index), `Class ${name}`],
-        perClass.map((key) => [[key, name], request[key][name]]),
-      ),
-    ),
-    ...group(
-      editing,
-      [names.length > 0 ? "Every class" : "Traffic"],
-      shared.map((key) => [[key], request[key]]),
-    ),
+    ...(shared.includes("arrivals")
+      ? [...sharedGroup, ...classGroups]
+      : [...classGroups, ...sharedGroup]),
     ...group(editing, ["Scheduling"], [[["discipline"], discipline]]),
     ...group(editing, ["Report"], [[["output"], output]]),
   );

@@ -80,8 +80,11 @@ function dataset(curve, x, y) {
   const data = curve.points
     .filter((point) => !x.log || point.x > 0)
     .map((point) => (y.log && !(Number(point.y) > 0) ? { x: point.x, y: null } : point));
+  const known = curve.points.filter((point) => point.y !== null);
+  const zero = known.length > 0 && known.every((point) => point.y === 0);
   return {
-    label: curve.label,
+    // A log axis has no place for 0, so the legend accounts for the missing line.
+    label: y.log && zero ? `${curve.label}: always 0` : curve.label,
     data,
     borderColor: colour(curve.colour),
     backgroundColor: colour(curve.colour),

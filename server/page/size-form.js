@@ -1,6 +1,6 @@
 // The Size tab's controls, to and from a size request.
 import { byId, control, element, fillSelect, labelled } from "./dom.js";
-import { formatQuantity, parseValue } from "./format.js";
+import { formatNumber, formatQuantity, parseValue } from "./format.js";
 import {
   chosenAxis,
   MEASURES,
@@ -84,10 +84,8 @@ function addTarget(scenario, metric, side, limit) {
     ],
     side,
   );
-  const limitField = labelled(
-    limitLabel(scenario, metric),
-    element("input", { value: String(limit ?? "") }),
-  );
+  const value = typeof limit === "number" ? formatNumber(limit, 15) : String(limit ?? "");
+  const limitField = labelled(limitLabel(scenario, metric), element("input", { value }));
   const remove = element("button", { type: "button", class: "remove" }, "Remove");
   const row = element(
     "div",
