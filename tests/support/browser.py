@@ -1,0 +1,136 @@
+"""Headless Chromium, and the planning page as a user works it."""
+import json
+import os
+import shutil
+
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.select import Select
+
+from support.service import wait_until
+
+FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--no-proxy-server",
+         "--disable-background-networking", "--disable-component-update", "--disable-sync",
+         "--disable-dev-shm-usage", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+
+READ_PLOT = """
+const canvas = document.querySelectorAll(arguments[0])[arguments[1]];
+const chart = Chart.getChart(canvas);
+const pixels = canvas.getContext("2d");
+const isInked = ({ x, y }) => {
+  const [red, green, blue, alpha] = pixels.getImageData(x, y, 1, 1).data;
+  return alpha > 100 && Math.max(red, green, blue) - Math.min(red, green, blue) > 60;
+};
+const axis = (scale) => ({ type: scale.type, title: scale.options.title.text });
+return {
+  x: axis(chart.scales.x),
+  y: axis(chart.scales.y),
+  curves: chart.data.datasets.map(({ label, data }, index) => [label, {
+    x: data.map(({ x }) => x),
+    y: data.map(({ y }) => y),
+    inked: chart.getDatasetMeta(index).data.filter((point) => !point.skip && isInked(point)).length,
+  }]),
+};
+"""
+
+
+def start_chromium(downloads):
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in FLAGS + (["--no-sandbox"] if os.geteuid() == 0 else []):
+        options.add_argument(flag)
+    options.add_experimental_option("prefs", {"download.default_directory": str(downloads)})
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    options.ignore_local_proxy_environment_variables()
+    return webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+
+
+class Page:
+    def __init__(self, driver):
+        self.driver = driver
+
+    def resize(self, width, height):
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
+            "width": width, "height": height, "deviceScaleFactor": 1, "mobile": False})
+
+    def visit(self, url):
+        """Loads afresh, even when only the fragment differs."""
+        self.driver.get("about:blank")
+        self.driver.get(url)
+
+    def find(self, selector):
+        return self.driver.find_element(By.CSS_SELECTOR, selector)
+
+    def find_all(self, selector):
+        return self.driver.find_elements(By.CSS_SELECTOR, selector)
+
+    def field(self, pointer):
+        return self.find(f'#form [data-pointer="{pointer}"]')
+
+    def value(self, selector):
+        return self.find(selector).get_property("value")
+
+    def click(self, selector):
+        self.find(selector).click()
+
+    def type(self, target, text):
+        field = self.find(target) if isinstance(target, str) else target
+        field.send_keys(Keys.CONTROL, "a", Keys.NULL, text)
+
+    def choose(self, target, text):
+        field = self.find(target) if isinstance(target, str) else target
+        Select(field).select_by_visible_text(text)
+
+    def request(self):
+        return json.loads(self.value("#json"))
+
+    def paste_request(self, text):
+        self.click("#tab-json")
+        self.find("#json").send_keys(Keys.CONTROL, "a")
+        self.driver.execute_cdp_cmd("Input.insertText", {"text": text})
+
+    def outcome(self, operation="solve"):
+        """Waits for the question to settle. Returns its problem, or "" for an answer."""
+        settled = wait_until(lambda: self.driver.execute_script("""
+            const part = (name) => document.getElementById(`${arguments[0]}-${name}`);
+            const answered = !part("answer").hidden && !part("answer").matches(".stale");
+            const failed = !part("problem").hidden && part("status").textContent === "";
+            return answered ? [""] : failed ? [part("problem").textContent] : null;
+            """, operation))
+        return settled[0]
+
+    def wait(self, operation="solve"):
+        problem = self.outcome(operation)
+        assert problem == "", problem
+
+    def table(self, selector):
+        """{row heading: {column heading: text}}"""
+        head, *rows = self.driver.execute_script("""
+            return [...document.querySelectorAll(`${arguments[0]} tr`)]
+              .map((row) => [...row.cells].map((cell) => cell.textContent));""", selector)
+        return {row[0]: dict(zip(head[1:], row[1:])) for row in rows}
+
+    def plot(self, selector, index=0):
+        """Its axes and curves; `inked` counts a curve's points that have colour on the canvas."""
+        plot = self.driver.execute_script(READ_PLOT, selector, index)
+        return plot | {"curves": dict(plot["curves"])}
+
+    def script_errors(self):
+        """A refused request is logged too, but is no fault of the page."""
+        return [entry["message"] for entry in self.driver.get_log("browser")
+                if entry["level"] == "SEVERE" and "status of 4" not in entry["message"]]
+
+
+def quantity(text):
+    """A figure as the page shows it, in seconds, bits a second or a plain ratio."""
+    factors = {"": 1, "%": 1e-2, "s": 1, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9, "packets": 1,
+               "kbit/s": 1e3, "Mbit/s": 1e6, "Gbit/s": 1e9}
+    number, _, unit = text.replace("%", " %").partition(" ")
+    return float(number) * factors[unit]
+
+
+def unit_of(title):
+    """The unit in a title such as "Delay (ms)"."""
+    return title.rpartition("(")[2].removesuffix(")")
