@@ -16,7 +16,7 @@ typedef struct {
 
 static void draw(Progress *progress) {
     progress->drawn_at = monotonic_seconds();
-    fprintf(stderr, "\r%zu of %zu points", progress->done, progress->count);
+    fprintf(stderr, "\r%zu points to go\033[K", progress->count - progress->done);
 }
 
 static void run_and_count(void *context, size_t index) {

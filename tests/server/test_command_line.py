@@ -93,7 +93,7 @@ def test_a_sweep_shows_progress_on_a_terminal(server):
     printed = subprocess.check_output([BINARY, "sweep", "shared-buffer", "-"], stderr=terminal,
                                       input=encode(LIGHT_SWEEP), env=environment())
     os.close(terminal)
-    assert re.match(rb"\r\d+ of \d+ points", os.read(screen, 1000))
+    assert re.match(rb"\r\d+ points to go", os.read(screen, 1000))
     os.close(screen)
     assert printed == server.post(SWEEP, LIGHT_SWEEP).body
 
