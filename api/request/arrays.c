@@ -25,8 +25,12 @@ Matrix read_square_matrix(Field rows, size_t min_order, size_t max_order, Range 
     return matrix;
 }
 
+bool probability_sum_is_usable(double sum) {
+    return fabs(sum - 1) <= RESCALED_WITHIN + ROUNDING;
+}
+
 double probability_rescaling(Field field, double sum) {
-    if (!(fabs(sum - 1) <= RESCALED_WITHIN + ROUNDING)) {
+    if (!probability_sum_is_usable(sum)) {
         field_reject(field, "The probabilities sum to %.9g; they must sum to 1, within 0.5%%.",
                      sum);
     }

@@ -9,6 +9,9 @@ double *read_numbers(Field array, size_t count, Range range);
 /* A square matrix whose order lies in the given bounds. */
 Matrix read_square_matrix(Field rows, size_t min_order, size_t max_order, Range range);
 
+/* Whether probabilities with this sum are near enough to 1 to be rescaled. */
+bool probability_sum_is_usable(double sum);
+
 /* The factor that brings probabilities summing to `sum` to 1. Warns when that is more than
  * rounding, and rejects `field` beyond 0.5%. */
 double probability_rescaling(Field field, double sum);
