@@ -1,4 +1,5 @@
-/* Every number of every example, replaced in turn by each extreme and each wrong type. */
+/* Every number of every example, replaced in turn by each extreme and each wrong type. The costly
+ * examples are made to ask for less, unless PRIOQ_FULL_EXTREMES is set. */
 #include "api/request/field.h"
 #include "api/text.h"
 #include "tests/support/examples.h"
@@ -6,11 +7,16 @@
 #include "tests/support/testing.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
 static const char EXTREMES[] = "[0, -1, 1e-300, 1e300, 2147483648, 18446744073709551616.0]";
 static const char WRONG_TYPES[] = "[\"many\", true, [1], {\"value\": 1}]";
+
+static const char LEAST_OUTPUT[] = "{\"percentiles\": [], \"distributions\": false}";
+static const char EVERY_OUTPUT[] = "{\"percentiles\": [99], \"delay_thresholds\": [1],"
+                                   " \"tail_mass\": 1e-6, \"max_points\": 200}";
 
 /* Far above what any of these needs, even under sanitizers: they catch work that runs away. */
 static const double DEADLINE_SECONDS = 60;
@@ -54,8 +60,8 @@ static bool passes(Trial trial, const char *change) {
     job_init(&job, (JobLimits){DEFAULT_MEMORY_BYTES, INFINITY, NULL});
     bool passed = json_job_run(&job, judge, &trial) == JOB_OK;
     if (!passed) {
-        fprintf(stderr, "%s/%s with %s: %s\n", call.model->name, trial.example->name, change,
-                job.detail);
+        fprintf(stderr, "%s/%s with %s: %s\n  %s\n", call.model->name, trial.example->name, change,
+                job.detail, trial.body);
     }
     job_free(&job);
     reply_free(&trial.reply);
@@ -69,6 +75,20 @@ static bool holds_a_number(const json_t *json) {
            (json_is_string(json) && number_parse(json_string_value(json), &value) != NULL);
 }
 
+static bool is_in_base(Place place) {
+    return strncmp(place.pointer, "/base/", strlen("/base/")) == 0;
+}
+
+/* An axis replaces what the base has at its path, and a sweep reports a bad value of an axis in
+ * that value's row. */
+static bool is_varied(Job *job, const Example *example, Place place) {
+    if (!is_in_base(place)) {
+        return strstr(place.pointer, "/vary/") && strstr(place.pointer, "/values/");
+    }
+    const char *axes = json_dumps(json_object_get(example->request, "vary"), 0);
+    return strstr(axes, text_format(job, "\"%s\"", place.pointer + strlen("/base"))) != NULL;
+}
+
 static size_t faults_at(Job *job, const Example *example, Place place, const char *replacements) {
     json_t *original = place_get(place);
     json_t *values = json_loads(replacements, 0, NULL);
@@ -77,11 +97,9 @@ static size_t faults_at(Job *job, const Example *example, Place place, const cha
     for (size_t i = 0; i < json_array_size(values); i++) {
         json_t *value = json_array_get(values, i);
         place_set(place, value);
-        /* A sweep reports a bad value of an axis in that value's row. */
-        bool in_axis = strstr(place.pointer, "/vary/") && strstr(place.pointer, "/values/");
         Trial trial = {.example = example,
                        .body = json_dumps(example->request, JSON_COMPACT),
-                       .must_refuse = !json_is_number(value) && !in_axis};
+                       .must_refuse = !json_is_number(value) && !is_varied(job, example, place)};
         faults += !passes(
             trial, text_format(job, "%s = %s", place.pointer, json_dumps(value, JSON_ENCODE_ANY)));
     }
@@ -89,23 +107,75 @@ static size_t faults_at(Job *job, const Example *example, Place place, const cha
     return faults;
 }
 
-static void try_model(Job *job, void *context) {
-    const Model *model = model_at(*(const int *)context);
-    Examples examples = examples_all(job);
-    size_t numbers = 0;
-    size_t faults = 0;
-    for (size_t e = 0; e < examples.count; e++) {
-        const Example *example = &examples.items[e];
-        Places places = places_in(job, example->request);
-        for (size_t i = 0; example->model == model && i < places.count; i++) {
-            if (holds_a_number(place_get(places.items[i]))) {
-                numbers++;
-                faults += faults_at(job, example, places.items[i], EXTREMES);
-                faults += faults_at(job, example, places.items[i], WRONG_TYPES);
-            }
+static size_t length_of(const Example *example) {
+    return json_dumpb(example->request, NULL, 0, JSON_COMPACT);
+}
+
+static const Example *shortest_solve(Examples examples, const Model *model) {
+    const Example *shortest = NULL;
+    for (const Example *it = examples.items; it < examples.items + examples.count; it++) {
+        if (it->model == model && it->operation == OPERATION_SOLVE &&
+            (shortest == NULL || length_of(it) < length_of(shortest))) {
+            shortest = it;
         }
     }
-    ck_assert_msg(numbers > 0, "%s has no example", model->name);
+    ck_assert_msg(shortest != NULL, "%s has no example", model->name);
+    return shortest;
+}
+
+static void ask_for(const Example *example, const char *output) {
+    json_object_set_new(example->request, "output", json_loads(output, 0, NULL));
+}
+
+static void ask_for_less(const Example *example) {
+    if (example->operation == OPERATION_SOLVE) {
+        ask_for(example, LEAST_OUTPUT);
+    }
+    size_t index = 0;
+    json_t *axis = NULL;
+    json_array_foreach(json_object_get(example->request, "vary"), index, axis) {
+        json_t *values = json_object_get(axis, "values");
+        while (json_array_size(values) > 2) {
+            json_array_remove(values, 1);
+        }
+        if (values == NULL) {
+            json_object_set_new(axis, "points", json_integer(2));
+        }
+    }
+}
+
+static size_t faults_in(Job *job, const Example *example, bool with_base) {
+    Places places = places_in(job, example->request);
+    size_t numbers = 0;
+    size_t faults = 0;
+    for (size_t i = 0; i < places.count; i++) {
+        Place place = places.items[i];
+        if (holds_a_number(place_get(place)) && (with_base || !is_in_base(place))) {
+            numbers++;
+            faults += faults_at(job, example, place, EXTREMES);
+            faults += faults_at(job, example, place, WRONG_TYPES);
+        }
+    }
+    ck_assert_uint_gt(numbers, 0);
+    return faults;
+}
+
+static void try_model(Job *job, void *context) {
+    const Model *model = model_at(*(const int *)context);
+    bool full = getenv("PRIOQ_FULL_EXTREMES") != NULL;
+    Examples examples = examples_all(job);
+    const Example *shortest = shortest_solve(examples, model);
+    size_t faults = 0;
+    for (const Example *it = examples.items; it < examples.items + examples.count; it++) {
+        if (it->model == model) {
+            if (!full) {
+                ask_for_less(it);
+            }
+            faults += faults_in(job, it, full);
+        }
+    }
+    ask_for(shortest, EVERY_OUTPUT);
+    faults += faults_in(job, shortest, true);
     ck_assert_msg(faults == 0, "%s: %zu faults, listed above", model->name, faults);
 }
 
