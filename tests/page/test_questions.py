@@ -37,6 +37,16 @@ def test_a_sweep_is_plotted_and_downloaded(page, server, downloads):
     wait_until(lambda: file.exists() and file.read_bytes() == expected)
 
 
+def test_curves_are_compared_against_load(page):
+    page.choose("#model", "shared-buffer")
+    page.choose("#example", "Sweep: loss and delay by load")
+    page.wait("sweep")
+    plot = page.plot("#sweep-plots canvas")
+    assert plot["x"]["title"] == "Total load (%)" and plot["y"]["type"] == "logarithmic"
+    assert len(plot["curves"]) == 6
+    assert plot["curves"]["low, high-first"]["x"] == approx(range(10, 131, 10))
+
+
 def test_a_sweep_error_appears_at_its_field(page):
     page.click("#tab-sweep")
     page.type("#sweep-points", "0")
