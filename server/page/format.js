@@ -32,8 +32,8 @@ const PREFIXED = {
  */
 export function fittingUnit(base, value) {
   const units = PREFIXED[base] ?? [[base, 1]];
-  const [name, factor] =
-    units.find((unit) => Math.abs(value) >= unit[1]) ?? units[units.length - 1];
+  const size = Math.abs(value) * (1 + 1e-12); // 1 ms in slots and back falls just short
+  const [name, factor] = units.find((unit) => size >= unit[1]) ?? units[units.length - 1];
   return { name, factor };
 }
 

@@ -152,6 +152,9 @@ function summariseNotes(answered, notes, what) {
       answered.body.vary.length - 1,
     );
     const points = alike.length === 1 ? "1 point has" : `${alike.length} points have`;
+    if (code === "no-value") {
+      return `${points} a gap. At ${at}: a class gets no packets through, so it has no delay.`;
+    }
     return `${points} ${what} (${code}). At ${at}: ${alike[0].detail}`;
   });
 }
