@@ -31,6 +31,9 @@ static void check_example(Job *job, const Example *example) {
     json_object_set_new(example->request, "output", output);
     const char *base = json_dumps(example->request, JSON_COMPACT);
     Places places = places_in(job, solved(model, "%s", base));
+    bool corners = !example->model->slotted &&
+                   (strstr(base, "deterministic") != NULL || strstr(base, "discrete") != NULL);
+    double tail_accuracy = corners ? 1e-4 : 1e-6; /* as docs/api.md promises */
     size_t checked = 0;
     for (const Place *place = places.items; place < places.items + places.count; place++) {
         if (!is_sampled(*place)) {
@@ -44,7 +47,7 @@ static void check_example(Job *job, const Example *example) {
         double expected = json_number_value(place_get(*place));
         double tolerance = strstr(place->pointer, "/delay/percentiles") != NULL ||
                                    strstr(place->pointer, "/exceedance") != NULL
-                               ? 1e-6
+                               ? tail_accuracy
                                : 1e-8;
         ck_assert_msg(json_is_number(swept) &&
                           fabs(json_number_value(swept) - expected) <= tolerance * fabs(expected),
