@@ -35,8 +35,9 @@ typedef struct {
     ComplexMatrix served_at_once; /* row */
 } Triangular;
 
-static Triangular triangular_at(Job *job, DelayTransform *delay, double complex s) {
-    PassagePoint point = marked_passage_at(job, &delay->passage, s);
+static Triangular triangular_at(Job *job, DelayTransform *delay, double complex s,
+                                PointPlace place) {
+    PassagePoint point = marked_passage_at(job, &delay->passage, s, place);
     size_t order = point.passage.rows;
     Triangular form;
     form.passage = point.passage;
@@ -139,13 +140,10 @@ static ComplexMatrix waiting_row(Job *job, const DelayTransform *delay, const Tr
     return row;
 }
 
-static double complex delay_at(Job *job, void *context, double complex s, bool new_line) {
+static double complex delay_at(Job *job, void *context, double complex s, PointPlace place) {
     DelayTransform *delay = context;
     const Tagged *tagged = delay->tagged;
-    if (new_line) {
-        marked_passage_begin_line(&delay->passage);
-    }
-    Triangular form = triangular_at(job, delay, s);
+    Triangular form = triangular_at(job, delay, s, place);
     ComplexMatrix row = waiting_row(job, delay, &form);
     double complex gone = cmatrix_product(job, row, form.ones).entries[0];
     if (tagged->interrupted) {

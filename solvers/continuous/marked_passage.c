@@ -23,10 +23,6 @@ MarkedPassage marked_passage(Job *job, Tagged *tagged, Counted counted) {
     return passage;
 }
 
-void marked_passage_begin_line(MarkedPassage *passage) {
-    passage->known = 0;
-}
-
 /* Q(s) + centre I is bounded, entry by entry, by its value at the real part of s. The dominant
  * eigenvalue there is convex in s, so it lies under the chord from 0 to the decay rate. */
 static Disc disc_at(const MarkedPassage *passage, double complex s) {
@@ -103,7 +99,8 @@ static void extend_line(MarkedPassage *passage, PassagePoint point) {
     }
 }
 
-PassagePoint marked_passage_at(Job *job, MarkedPassage *passage, double complex s) {
+PassagePoint marked_passage_at(Job *job, MarkedPassage *passage, double complex s,
+                               PointPlace place) {
     Feed feed = passage->higher->feed;
     PassagePoint point = {.free = cmatrix_scaled(job, 1, passage->generator),
                           .disc = disc_at(passage, s)};
@@ -124,6 +121,9 @@ PassagePoint marked_passage_at(Job *job, MarkedPassage *passage, double complex 
             equation.tails[c] =
                 service_tail_prepare(job, &feed.services[c], point.free.rows, point.disc);
         }
+    }
+    if (place != POINT_IN_LINE) {
+        passage->known = place == POINT_NEARBY && passage->known > 0;
     }
     point.passage = guess_from_line(job, passage, point.free);
     if (!fixed_point_solve(job, (MatrixMap){apply_equation, &equation}, point.passage)) {

@@ -4,6 +4,7 @@
 
 #include "solvers/continuous/decay.h"
 #include "solvers/continuous/service_complex.h"
+#include "solvers/numerics/tail_transform.h"
 
 enum { EXTRAPOLATED_POINTS = 8 };
 
@@ -27,9 +28,8 @@ typedef struct {
 
 MarkedPassage marked_passage(Job *job, Tagged *tagged, Counted counted);
 
-/* Points along a line must be evenly spaced, since each is guessed from those before. */
-void marked_passage_begin_line(MarkedPassage *passage);
-PassagePoint marked_passage_at(Job *job, MarkedPassage *passage, double complex s);
+PassagePoint marked_passage_at(Job *job, MarkedPassage *passage, double complex s,
+                               PointPlace place);
 
 /* R(Q) for any class. */
 ComplexMatrix marked_passage_tail(Job *job, const MarkedPassage *passage, PassagePoint point,

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { MAX_NEWTON_STEPS = 200 };
+enum { MOST_STALLS = 5, MOST_PLAIN_STEPS = 1 << 14 };
 static const double CONVERGED = 4e-16;
 static const double ROUNDING_FLOOR = 1e-11; /* below this, a step that gains little ends it */
 
@@ -70,28 +70,44 @@ static void take_step(Matrix passage, Matrix change) {
     matrix_balance_rows(passage);
 }
 
+/* Moves Q by Newton's method, or else to its image. Returns the error that it had. */
+static double improve(Job *job, Ladder *ladder, bool newton) {
+    job_checkpoint(job);
+    ArenaMark scratch = arena_mark(&job->arena);
+    LadderOperator step = ladder_operator(job, ladder, ladder->passage);
+    Matrix image = image_of(job, &step);
+    Matrix change = matrix_copy(job, image);
+    matrix_add(change, -1, ladder->passage);
+    matrix_balance_rows(change);
+    double error = relative_change(change, image);
+    if (newton && error > CONVERGED) {
+        change =
+            ladder_solve(job, &step, change, NULL, fmin(1e-3, fmax(error, CONVERGED / error / 8)));
+    }
+    take_step(ladder->passage, change);
+    arena_rewind(&job->arena, scratch);
+    return error;
+}
+
+/* Plain steps converge from any generator, though slowly. So whenever Newton's method stalls, it
+ * starts again from twice as many of them. */
 static void iterate(Job *job, Ladder *ladder) {
-    double last_error = INFINITY;
-    for (size_t count = 0; count < MAX_NEWTON_STEPS; count++) {
-        job_checkpoint(job);
-        ArenaMark scratch = arena_mark(&job->arena);
-        LadderOperator step = ladder_operator(job, ladder, ladder->passage);
-        Matrix image = image_of(job, &step);
-        Matrix residual = matrix_copy(job, image);
-        matrix_add(residual, -1, ladder->passage);
-        matrix_balance_rows(residual);
-        double error = relative_change(residual, image);
-        bool done = error <= CONVERGED || (error < ROUNDING_FLOOR && error > last_error / 4);
-        if (!done) {
-            double tolerance = fmin(1e-3, fmax(error, CONVERGED / error / 8));
-            residual = ladder_solve(job, &step, residual, NULL, tolerance);
+    Matrix fallback = matrix_copy(job, ladder->passage);
+    for (size_t plain_steps = 4; plain_steps <= MOST_PLAIN_STEPS; plain_steps *= 2) {
+        double least_error = INFINITY;
+        for (size_t stalls = 0; stalls < MOST_STALLS;) {
+            double error = improve(job, ladder, true);
+            if (error <= CONVERGED || (error < ROUNDING_FLOOR && error > least_error / 2)) {
+                return;
+            }
+            stalls += !(error < 0.8 * least_error);
+            least_error = fmin(least_error, error);
         }
-        take_step(ladder->passage, residual);
-        arena_rewind(&job->arena, scratch);
-        if (done) {
-            return;
+        matrix_place(ladder->passage, 0, 0, fallback);
+        for (size_t count = 0; count < plain_steps; count++) {
+            improve(job, ladder, false);
         }
-        last_error = error;
+        matrix_place(fallback, 0, 0, ladder->passage);
     }
     job_fail(job, JOB_NOT_CONVERGED,
              "The busy period's equation did not converge. The load may be too near 1, or the "

@@ -62,14 +62,11 @@ static ComplexMatrix left_at_starts(Job *job, const QueueTransform *queue, Passa
 }
 
 /* The sum of P(N > n) z^n at z = exp(-s), which is (p(z) e - 1) / (z - 1). */
-static double complex queue_at(Job *job, void *context, double complex s, bool new_line) {
+static double complex queue_at(Job *job, void *context, double complex s, PointPlace place) {
     QueueTransform *queue = context;
     const Tagged *tagged = queue->tagged;
-    if (new_line) {
-        marked_passage_begin_line(&queue->passage);
-    }
     double complex step = complex_expm1(-s);
-    PassagePoint point = marked_passage_at(job, &queue->passage, s);
+    PassagePoint point = marked_passage_at(job, &queue->passage, s, place);
     ComplexMatrix own_tail = marked_passage_tail(job, &queue->passage, point, tagged->index);
     ComplexMatrix own_change = cmatrix_product(job, own_tail, point.passage);
     ComplexMatrix row = left_at_starts(job, queue, point, own_change, own_tail, step);

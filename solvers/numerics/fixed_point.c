@@ -4,7 +4,7 @@
 #include <string.h>
 
 enum { MAX_STEPS = 5000, MAX_DEPTH = 30 };
-static const double CONVERGED = 2e-15;
+static const double CONVERGED = 1e-15;
 /* Rounding may stop the gain short of that. The larger the error, the more idle steps it takes. */
 static const double ROUNDING_FLOOR = 1e-12;
 /* Acceleration finds repelling fixed points too, so plain steps come this near first. */

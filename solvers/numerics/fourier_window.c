@@ -6,8 +6,10 @@
 #include <math.h>
 #include <string.h>
 
-enum { BLOCK = 256, TURNS = 16, BAND_TERMS = 80, CHECKED_TERMS = 1 << 14 };
+enum { BLOCK = 256, TURNS = 16, BAND_TERMS = 80, JITTER_SAMPLES = 6, CHECKED_TERMS = 1 << 14 };
 static const double BAND_SHARPNESS = 20;
+static const double ROUNDING = 12 * DBL_EPSILON;
+static const double JITTER_MARGIN = 4; /* so few samples may understate it */
 
 double tilt_bound(Tilt tilt, double t, double past) {
     /* H(-rate) is at least P(X > t) times the integral of exp(rate u) up to t. */
@@ -29,8 +31,9 @@ static void evaluate(Job *job, const Window *window, Harmonics harmonics, size_t
     for (size_t i = harmonics.count; i-- > known;) {
         job_checkpoint(job);
         ArenaMark scratch = arena_mark(&job->arena);
-        harmonics.values[i] = transform->value(
-            job, transform->context, node(window, harmonics.first + i), i + 1 == harmonics.count);
+        harmonics.values[i] =
+            transform->value(job, transform->context, node(window, harmonics.first + i),
+                             i + 1 == harmonics.count ? POINT_ANYWHERE : POINT_IN_LINE);
         arena_rewind(&job->arena, scratch);
         if (!isfinite(complex_size(harmonics.values[i]))) {
             job_fail(job, JOB_NOT_CONVERGED,
@@ -40,24 +43,50 @@ static void evaluate(Job *job, const Window *window, Harmonics harmonics, size_t
     }
 }
 
-/* H = (at_zero - law) / step, and errors near s = 0 grow with the law's own transform. */
+/* Bursty traffic can magnify rounding near s = 0 many thousandfold. Over steps this short, third
+ * differences hold nothing but that rounding, 20 times its variance. s_0 was the last point. */
+static double measure_jitter(Job *job, const Window *window) {
+    const TailTransform *transform = window->transform;
+    double step = 2e-6 * window->shape.damping / window->period;
+    double complex values[JITTER_SAMPLES + 3] = {window->tails.values[0]};
+    double squares = 0;
+    for (size_t i = 1; i < COUNT_OF(values); i++) {
+        ArenaMark scratch = arena_mark(&job->arena);
+        values[i] = transform->value(job, transform->context,
+                                     node(window, 0) + I * step * (double)i, POINT_NEARBY);
+        arena_rewind(&job->arena, scratch);
+        if (i >= 3) {
+            double complex third = values[i] - values[i - 3] - 3 * (values[i - 1] - values[i - 2]);
+            squares += pow(cabs(third / values[0]), 2);
+        }
+    }
+    return cabs(values[0]) * sqrt(squares / (20 * JITTER_SAMPLES));
+}
+
+/* H = (at_zero - law) / step. Errors grow with the law's own transform, and toward s = 0. */
 static void derive(Job *job, Window *window) {
     const TailTransform *transform = window->transform;
     window->derived = harmonics_zeros(job, 0, window->tails.count);
     double squares[2] = {0, 0};
     double unit = transform->at_zero * window->period;
+    double first_step = 0;
     for (size_t k = 0; k < window->tails.count; k++) {
         double complex s = node(window, k);
         double complex step = transform->whole_numbers ? -complex_expm1(-s) : s;
         double complex law = transform->at_zero - step * window->tails.values[k];
         window->derived.values[k] = law;
-        double error = transform->at_zero + transform->conditioning * complex_size(law);
+        first_step = k == 0 ? complex_size(step) : first_step;
+        double nearness = fmin(1, complex_size(law) / complex_size(window->derived.values[0])) *
+                          sqrt(first_step / complex_size(step));
+        double error =
+            ROUNDING * (transform->at_zero + transform->conditioning * complex_size(law)) +
+            JITTER_MARGIN * window->jitter * first_step * nearness;
         double in_tail = error / complex_size(step) / unit;
         squares[0] += in_tail * in_tail;
         squares[1] += error * error;
     }
-    window->rounding = 2 * DBL_EPSILON * unit * sqrt(squares[0]);
-    window->derived_rounding = 2 * DBL_EPSILON * sqrt(squares[1]);
+    window->rounding = unit * sqrt(squares[0]);
+    window->derived_rounding = sqrt(squares[1]);
 }
 
 static size_t terms_at(const Window *window, size_t level) {
@@ -78,6 +107,9 @@ static void fill(Job *job, Window *window) {
         memcpy(window->tails.values, known.values, known.count * sizeof *known.values);
     }
     evaluate(job, window, window->tails, known.count);
+    if (level == 0) {
+        window->jitter = measure_jitter(job, window);
+    }
     derive(job, window);
     window->cutoffs = (Cutoffs){0};
     if (!window->transform->whole_numbers || 2 * (double)window->tails.count < window->period) {

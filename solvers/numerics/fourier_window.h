@@ -47,6 +47,7 @@ typedef struct {
     Cutoffs cutoffs; /* none when the series is summed to its end */
     Harmonics tails;
     Harmonics derived; /* of the pmf; or, where the tail has jumps, of its slope */
+    double jitter;     /* the error in H(s_0), as measured */
     double rounding;   /* the typical error in the sum of `tails` */
     double derived_rounding;
     Harmonics bands[MAX_RIPPLES];    /* around each ripple's first harmonic past the cut-offs */

@@ -5,6 +5,7 @@
 #include <math.h>
 
 enum { MAX_STEPS = 100 };
+static const double ROUNDING = 1e-14;
 
 typedef struct {
     double *basis[MAX_STEPS + 1]; /* orthonormal */
@@ -33,6 +34,10 @@ static bool extend(Job *job, LinearMap map, Krylov *krylov, size_t step) {
         vector_add(map.size, next, -column[i], krylov->basis[i]);
     }
     double below = normalize(map.size, next);
+    /* What is left may be rounding, which would make the basis dependent. */
+    if (below < ROUNDING * sqrt(vector_dot(step + 1, column, column))) {
+        below = 0;
+    }
     for (size_t i = 0; i < step; i++) {
         double upper = krylov->cosine[i] * column[i] + krylov->sine[i] * column[i + 1];
         column[i + 1] = krylov->cosine[i] * column[i + 1] - krylov->sine[i] * column[i];
@@ -56,6 +61,7 @@ double *gmres_solve(Job *job, LinearMap map, const double *source, double target
     Krylov krylov;
     krylov.basis[0] = vector_copy(job, map.size, source);
     krylov.rotated[0] = normalize(map.size, krylov.basis[0]);
+    target = fmax(target, ROUNDING / 10 * krylov.rotated[0]);
     size_t steps = 0;
     while (steps < MAX_STEPS && steps < map.size && fabs(krylov.rotated[steps]) > target &&
            extend(job, map, &krylov, steps)) {

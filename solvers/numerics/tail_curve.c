@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-enum { QUIET_PARTS = 4, MAX_TERMS = 1 << 19, EDGE_ENTRIES = 6, LONGEST_FIRST_STRETCH = 200 };
+enum { QUIET_PARTS = 4, EDGE_ENTRIES = 6, LONGEST_FIRST_STRETCH = 200 };
+enum { MOST_ADDED_TERMS = 1 << 18, MOST_ADDED_CASUALLY = 1 << 10 };
 static const double TILT_SHARES[] = {0.98, 0.85, 0.6, 0.3, 0.1};
 enum { TILT_COUNT = COUNT_OF(TILT_SHARES) + 1 };
 static const double NEGLIGIBLE_TAIL = 1e-40;
@@ -10,10 +11,10 @@ static const double NEGLIGIBLE_TAIL = 1e-40;
 /* The nearest corner that is sure to exist, at 0, lies span * 4 (quiet: span * 1.42) times nearer
  * than a period. A cut-off hides it when 2 pi margin / that factor exceeds the sharpness. */
 static const WindowShape CONTINUOUS = {3, 22, 23, 46, 8};
-static const WindowShape WHOLE = {4, 26, 30, 79, 9};
-static const WindowShape FIRST_WHOLE = {3, 26, 0, 0, 0};
-static const WindowShape QUIET = {8, 32, FULL_SHARPNESS, 70, 11};
-static const WindowShape FIRST_QUIET = {8, 32, 0, 0, 0};
+static const WindowShape WHOLE = {4.5, 23, 28, 82, 9};
+static const WindowShape FIRST_WHOLE = {4.4, 25, 0, 0, 0};
+static const WindowShape QUIET = {14, 32, FULL_SHARPNESS, 116, 16};
+static const WindowShape FIRST_QUIET = {12, 32, 0, 0, 0};
 
 typedef struct Stretch {
     int index; /* it ends at unit * 4^index */
@@ -41,7 +42,7 @@ static void probe_tilt(Job *job, void *context) {
     Probe *probe = context;
     const TailTransform *transform = probe->transform;
     probe->tilt.transform =
-        creal(transform->value(job, transform->context, -probe->tilt.rate, true));
+        creal(transform->value(job, transform->context, -probe->tilt.rate, POINT_ANYWHERE));
 }
 
 TailCurve *curve_open(Job *job, TailTransform transform, double *allowance) {
@@ -179,38 +180,40 @@ TailReading curve_read(Job *job, TailCurve *curve, double t, ReadKind kind, bool
     return reading;
 }
 
-static bool afford(TailCurve *curve, size_t terms) {
+static bool afford(TailCurve *curve, size_t terms, size_t most) {
     double cost = (double)terms * curve->transform.cost;
-    if (terms == 0 || terms > MAX_TERMS / 2 || cost > *curve->allowance) {
+    if (terms == 0 || terms > most || cost > *curve->allowance) {
         return false;
     }
     *curve->allowance -= cost;
     return true;
 }
 
-static bool add_terms(Job *job, TailCurve *curve, Stretch *stretch, Window *window) {
-    if (!afford(curve, window_next_terms(window))) {
+static bool add_terms(Job *job, TailCurve *curve, Stretch *stretch, Window *window, size_t most) {
+    if (!afford(curve, window_next_terms(window), most)) {
         return false;
     }
     window_refine(job, window);
     if (window != stretch->window && stretch->mismatch > 0) {
-        add_terms(job, curve, stretch, stretch->window);
+        add_terms(job, curve, stretch, stretch->window, most);
     }
     stretch->mismatch = -1;
     return true;
 }
 
-bool curve_refine(Job *job, TailCurve *curve, double t, TailReading reading) {
+bool curve_refine(Job *job, TailCurve *curve, double t, TailReading reading, bool careful) {
     if (reading.noise == NEGLIGIBLE_TAIL) {
         return false;
     }
     Stretch *stretch = stretch_at(job, curve, t);
     Window *window = window_at(curve, stretch, t);
+    size_t most = careful ? MOST_ADDED_TERMS : MOST_ADDED_CASUALLY;
     /* Rounding makes the cut-offs differ too, and more terms would not cure that. */
     if (reading.blur > 4 * reading.noise) {
-        return add_terms(job, curve, stretch, window);
+        return add_terms(job, curve, stretch, window, most);
     }
-    if (window != stretch->window || !afford(curve, cutoffs_reach(QUIET.margin, QUIET.stride))) {
+    if (window != stretch->window ||
+        !afford(curve, cutoffs_reach(QUIET.margin, QUIET.stride), most)) {
         return false;
     }
     size_t part = quiet_part(curve, stretch, t);

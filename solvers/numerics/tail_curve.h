@@ -23,5 +23,6 @@ void curve_expect(TailCurve *curve, double count);
 /* t is above 0, or for a whole number at least 0. `careful` also looks for hidden ripples. */
 TailReading curve_read(Job *job, TailCurve *curve, double t, ReadKind kind, bool careful);
 
-/* Lessens the larger error of a reading at t. False when that is impossible or too costly. */
-bool curve_refine(Job *job, TailCurve *curve, double t, TailReading reading);
+/* Lessens the larger error of a reading at t. False when that is impossible or too costly,
+ * which without `careful` it soon is. */
+bool curve_refine(Job *job, TailCurve *curve, double t, TailReading reading, bool careful);

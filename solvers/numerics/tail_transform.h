@@ -8,9 +8,15 @@
 
 enum { MAX_RIPPLES = 8 };
 
+/* Where a point lies, for a transform that iterates from a guess. */
+typedef enum {
+    POINT_ANYWHERE,
+    POINT_IN_LINE, /* evenly spaced with all since the last point of another kind */
+    POINT_NEARBY,  /* very near the last */
+} PointPlace;
+
 typedef struct {
-    /* H(s). Between two calls with `new_line`, the points are evenly spaced. */
-    double complex (*value)(Job *job, void *context, double complex s, bool new_line);
+    double complex (*value)(Job *job, void *context, double complex s, PointPlace place); /* H */
     void *context;
     bool whole_numbers;
     bool has_jumps;      /* X has atoms above 0 */

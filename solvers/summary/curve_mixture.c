@@ -11,6 +11,10 @@ Aim mixture_aim(const CurveMixture *mixture) {
     return (Aim){relative, relative * SMALLEST_PROMISED, NAN, true};
 }
 
+bool aim_is_met(Aim aim, Smoothed reading) {
+    return reading.error <= aim.relative * fabs(reading.value) + aim.absolute;
+}
+
 static TailReading read_part(Job *job, const MixturePart *part, double t, ReadKind kind,
                              bool careful) {
     const TailTransform *transform = curve_transform(part->curve);
@@ -45,20 +49,22 @@ Smoothed mixture_read(Job *job, const CurveMixture *mixture, double t, ReadKind 
                 worst_error = error;
             }
         }
-        if (worst == NULL || sum.error <= aim.relative * fabs(sum.value) + aim.absolute ||
-            fabs(sum.value - aim.versus) > sum.error ||
-            !curve_refine(job, worst->curve, t - worst->shift, worst_reading)) {
+        if (worst == NULL || aim_is_met(aim, sum) || fabs(sum.value - aim.versus) > sum.error ||
+            !curve_refine(job, worst->curve, t - worst->shift, worst_reading, aim.careful)) {
             return sum;
         }
     }
 }
 
-double mixture_probability(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim,
-                           const char *what) {
-    Smoothed reading = mixture_read(job, mixture, t, kind, aim);
-    if (!(AIM_MARGIN * reading.error <= aim.relative * fabs(reading.value) + aim.absolute)) {
+double checked_probability(Job *job, Smoothed reading, Aim aim, const char *what) {
+    if (!aim_is_met(aim, (Smoothed){reading.value, AIM_MARGIN * reading.error})) {
         job_warn(job, "reduced-accuracy", "%s may be off by up to %.0e.", what,
                  pow(10, ceil(log10(reading.error))));
     }
     return reading.value <= reading.error ? 0 : reading.value > 1 ? 1 : reading.value;
+}
+
+double mixture_probability(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim,
+                           const char *what) {
+    return checked_probability(job, mixture_read(job, mixture, t, kind, aim), aim, what);
 }

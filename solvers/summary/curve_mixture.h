@@ -24,7 +24,7 @@ typedef struct {
     double relative;
     double absolute;
     double versus; /* NAN for none */
-    bool careful;  /* see curve_read */
+    bool careful;  /* see curve_read and curve_refine */
 } Aim;
 
 /* One reading, with no refinement. */
@@ -36,8 +36,13 @@ static const double AIM_MARGIN = 0.2;
 /* At the promised accuracy, down to the smallest probability that it covers. */
 Aim mixture_aim(const CurveMixture *mixture);
 
+bool aim_is_met(Aim aim, Smoothed reading);
+
 Smoothed mixture_read(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim);
 
-/* The same, with a warning that names `what` when the promise is missed; within 0 and 1. */
+/* Within 0 and 1, with a warning that names `what` when the promise is missed. */
+double checked_probability(Job *job, Smoothed reading, Aim aim, const char *what);
+
+/* Reads and checks. */
 double mixture_probability(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim,
                            const char *what);

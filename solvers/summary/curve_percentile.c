@@ -113,21 +113,22 @@ typedef enum { CROSSES, ROOT_MOVED, UNCERTAIN } Crossing;
  * curves and so move the root, maybe onto the very time that is read; so refinement ends once the
  * error is small beside the tail's fall over the width. */
 static Crossing crossing_near(const Search *search, double t, double width) {
-    Crossing crossing = CROSSES;
-    for (int side = -1; side <= 1; side += 2) {
-        double beside = t * (1 + side * width);
-        double rough =
-            mixture_read(search->job, search->mixture, beside, READ_ABOVE, ROUGHLY).value;
-        Aim aim = {0, fabs(rough - search->tail) / 2, search->tail, true};
-        Smoothed reading = mixture_read(search->job, search->mixture, beside, READ_ABOVE, aim);
-        if (!(side * (search->tail - reading.value) > reading.error)) {
-            crossing = UNCERTAIN;
-        }
-        if (crossing == UNCERTAIN && reading.value != rough) {
-            return ROOT_MOVED;
+    const double sides[] = {t * (1 - width), t * (1 + width)};
+    double rough[2];
+    for (size_t i = 0; i < 2; i++) {
+        rough[i] = mixture_read(search->job, search->mixture, sides[i], READ_ABOVE, ROUGHLY).value;
+    }
+    bool moved = false;
+    for (size_t i = 0; i < 2; i++) {
+        Aim aim = {0, fabs(rough[i] - search->tail) / 2, search->tail, true};
+        Smoothed reading = mixture_read(search->job, search->mixture, sides[i], READ_ABOVE, aim);
+        moved = moved || reading.value != rough[i];
+        double margin = i == 0 ? reading.value - search->tail : search->tail - reading.value;
+        if (!(margin > reading.error)) {
+            return moved ? ROOT_MOVED : UNCERTAIN;
         }
     }
-    return crossing;
+    return CROSSES;
 }
 
 double mixture_percentile(Job *job, const CurveMixture *mixture, double tail) {

@@ -5,10 +5,10 @@
 
 #include <math.h>
 
-enum { PLOT_STEPS = 100, PLOTTED_ATOMS = 24 };
+enum { PLOT_STEPS = 100, PLOTTED_ATOMS = 24, LONGEST_GAP = 8 };
 static const double JUST_BEFORE = 1 - 1e-6;
 static const Aim FOR_A_PLOT = {4e-3, 1e-18, NAN, false};
-static const Aim FOR_A_PMF = {1e-8 / 3, 1e-13 / 3, NAN, true};
+static const Aim FOR_A_PMF = {1e-8 / 4, 1e-13 / 4, NAN, true};
 
 /* The first atoms get a point on each side. The other points crowd toward the start, where the
  * curve bends most. */
@@ -39,23 +39,45 @@ static bool precedes_atom(const Summary *summary, size_t index) {
            summary->x[index] == JUST_BEFORE * summary->x[index + 1];
 }
 
+/* Fills in the probabilities. A point beside a corner is costly to sharpen, so it is left out when
+ * its neighbours can draw the curve. */
+static void read_points(Job *job, const CurveMixture *mixture, Summary *summary) {
+    size_t count = summary->point_count;
+    double *probability = summary->probability = job_doubles(job, count);
+    size_t kept = 1;
+    size_t last_kept = 0;
+    probability[0] = 1;
+    for (size_t i = 1; i < count; i++) {
+        bool before = precedes_atom(summary, i);
+        double t = summary->x[i + before];
+        ReadKind kind = before ? READ_AT_LEAST : READ_ABOVE;
+        Smoothed reading = mixture_read(job, mixture, t, kind, FOR_A_PLOT);
+        if (!aim_is_met(FOR_A_PLOT, reading) && i + 1 < count && i - last_kept <= LONGEST_GAP) {
+            continue;
+        }
+        probability[kept] = fmin(checked_probability(job, reading, FOR_A_PLOT, "A ccdf point"),
+                                 probability[kept - 1]);
+        summary->x[kept++] = summary->x[i];
+        last_kept = i;
+    }
+    summary->point_count = kept;
+}
+
 static void add_ccdf(Job *job, const Output *output, const CurveMixture *mixture,
                      Summary *summary) {
     double end = mixture_reach(job, mixture, 0.95 * output->tail_mass);
-    while (mixture_read(job, mixture, end, READ_ABOVE, FOR_A_PLOT).value > output->tail_mass) {
+    /* The last point must be both low enough and clear of corners. */
+    for (size_t step = 0;; step++) {
+        Smoothed last = mixture_read(job, mixture, end, READ_ABOVE, FOR_A_PLOT);
+        if (last.value <= output->tail_mass &&
+            (aim_is_met(FOR_A_PLOT, last) || step >= LONGEST_GAP)) {
+            break;
+        }
         end *= 1.01;
     }
     summary->x = job_doubles(job, PLOT_STEPS + 2 * PLOTTED_ATOMS + 1);
     summary->point_count = plot_times(mixture, end, output->max_points, summary->x);
-    summary->probability = job_doubles(job, summary->point_count);
-    summary->probability[0] = 1;
-    for (size_t i = 1; i < summary->point_count; i++) {
-        bool before = precedes_atom(summary, i);
-        double probability =
-            mixture_probability(job, mixture, summary->x[i + before],
-                                before ? READ_AT_LEAST : READ_ABOVE, FOR_A_PLOT, "A ccdf point");
-        summary->probability[i] = fmin(probability, summary->probability[i - 1]);
-    }
+    read_points(job, mixture, summary);
     if (summary->point_count == 1) {
         job_warn(job, "truncated-distribution",
                  "A ccdf stops at max_points (1) with more than tail_mass left.");
