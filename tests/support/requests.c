@@ -111,3 +111,8 @@ void assert_problem(json_t *answer, const char *code, const char *pointer) {
                       "expected %s: %s", pointer, detail);
     }
 }
+
+void assert_no_warning(json_t *answer) {
+    ck_assert_msg(json_at(answer, "/warnings/0") == NULL, "%s",
+                  json_string_value(json_at(answer, "/warnings/0/detail")));
+}

@@ -43,3 +43,5 @@ const char *string_at(json_t *json, const char *format, ...) PRINTF_LIKE(2);
 
 /* `pointer` is NULL for a problem that names no field. */
 void assert_problem(json_t *answer, const char *code, const char *pointer);
+
+void assert_no_warning(json_t *answer);

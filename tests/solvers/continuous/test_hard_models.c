@@ -1,0 +1,103 @@
+/* Models at the edges of the method. Reference values were computed independently. */
+#include "tests/support/testing.h"
+
+#define MOMENTS_ALONE "'output': {'percentiles': [], 'distributions': false}"
+
+static void assert_sound(json_t *answer) {
+    assert_no_warning(answer);
+    ck_assert_double_lt(number_at(answer, "/diagnostics/residual"), 1e-10);
+}
+
+START_TEST(a_bursty_tail_keeps_its_digits) {
+    json_t *answer = solved(
+        "mmpp-fifo",
+        "{'arrivals': {'type': 'mmpp', 'generator': [[-0.05, 0.05], [0.2, -0.2]], 'rates': [1, 9]},"
+        " 'service': {'type': 'erlang', 'stages': 3, 'mean': 0.2},"
+        " 'output': {'delay_thresholds': [140]}}");
+    assert_close(number_at(answer, "/total/delay/exceedance/0/probability"), 1.94433690187e-11,
+                 1e-6);
+    assert_close(number_at(answer, "/total/queue_length/moments/2"), 57164.8320509, 1e-10);
+    assert_sound(answer);
+}
+END_TEST
+
+START_TEST(heavy_load_keeps_its_digits) {
+    json_t *answer =
+        solved("mmpp-priority",
+               "{'arrivals': {'high': {'type': 'poisson', 'rate': 0.399}, 'low': {'type': 'mmpp',"
+               " 'generator': [[-0.1, 0.1], [0.1, -0.1]], 'rates': [0.2, 1.0]}},"
+               " 'service': {'type': 'gamma', 'mean': 1, 'scv': 2.5}}");
+    json_t *low = json_at(answer, "/classes/low");
+    assert_close(number_at(low, "/delay/moments/2"), 458843132283.0, 1e-9);
+    assert_close(number_at(low, "/delay/percentiles/p99"), 19549.4786087, 1e-6);
+    assert_close(number_at(low, "/queue_length/pmf/5"), 0.000417552639076, 1e-8);
+    ck_assert_str_eq(string_at(answer, "/warnings/0/code"), "truncated-distribution");
+}
+END_TEST
+
+/* The values are those of BuTools 2.0. */
+START_TEST(one_marked_process_feeds_both_classes) {
+    json_t *answer =
+        solved("mmpp-priority", "{'arrivals': {'type': 'mmap', 'd0': [[-1.1, 0.2], [0.1, -0.5]], "
+                                "'d1': {'high': [[0.3, 0.1],"
+                                " [0, 0.05]], 'low': [[0.1, 0.4], [0.25, 0.1]]}}, 'service': "
+                                "{'high': {'type': 'phase-type',"
+                                " 'initial': [0.7, 0.3], 'generator': [[-2, 0.5], [0.2, -0.8]]},"
+                                " 'low': {'type': 'erlang', 'stages': 2, 'mean': 1.1}}}");
+    assert_close(number_at(answer, "/classes/high/delay/moments/2"), 32.910799761, 1e-8);
+    assert_close(number_at(answer, "/classes/low/delay/moments/2"), 227.53992037, 1e-8);
+    assert_close(number_at(answer, "/classes/low/queue_length/pmf/5"), 0.022174477157, 1e-8);
+    ck_assert_ptr_null(json_at(answer, "/classes/low/virtual_delay"));
+    assert_sound(answer);
+}
+END_TEST
+
+static const char *const STRAINING[] = {
+    /* Rare phases overload the server fivefold, and Newton's method cycles from its first guess. */
+    "'discipline': 'preemptive-resume', 'arrivals': {'high': {'type': 'on-off', 'sources': 4,"
+    " 'peak_rate': 0.68, 'mean_on': 8.27, 'mean_off': 122.3}, 'low': {'type': 'poisson', 'rate':"
+    " 1.09}}, 'service': {'high': {'type': 'deterministic', 'mean': 1.96},"
+    " 'low': {'type': 'exponential', 'mean': 0.5}}",
+    /* A silent phase leaves GMRES a space of fewer dimensions than there are unknowns. */
+    "'arrivals': {'high': {'type': 'on-off', 'peak_rate': 0.1339246329120411, 'mean_on':"
+    " 3550.0100393282173, 'mean_off': 7569.808729396358}, 'low': {'type': 'poisson', 'rate': "
+    "0.01}},"
+    " 'service': {'high': {'type': 'phase-type', 'initial': [0.006265174970302203,"
+    " 0.9937348250296978], 'generator': [[-0.4548625680197501, 0.26442483218242074],"
+    " [2.2531600836727055, -6.190455343824051]]}, 'low': {'type': 'exponential', 'mean': 1.3}}",
+    /* The most phases, in one class and spread over two. */
+    "'arrivals': {'high': {'type': 'poisson', 'rate': 0.2}, 'low': {'type': 'on-off', 'sources': "
+    "127,"
+    " 'peak_rate': 0.012, 'mean_on': 400, 'mean_off': 600}},"
+    " 'service': {'type': 'deterministic', 'mean': 1}",
+    "'arrivals': {'high': {'type': 'on-off', 'sources': 7, 'peak_rate': 0.1, 'mean_on': 40,"
+    " 'mean_off': 60}, 'low': {'type': 'on-off', 'sources': 7, 'peak_rate': 0.2, 'mean_on': 20,"
+    " 'mean_off': 40}}, 'service': {'type': 'deterministic', 'mean': 1}",
+};
+
+/* The residual holds Little's law and work conservation, between separate computations. */
+START_TEST(straining_models_meet_their_identities) {
+    assert_sound(solved("mmpp-priority", "{%s, " MOMENTS_ALONE "}", STRAINING[_i]));
+}
+END_TEST
+
+START_TEST(a_class_without_packets_has_no_delay) {
+    json_t *answer =
+        solved("mmpp-priority",
+               "{'arrivals': {'high': {'type': 'poisson', 'rate': %g}, 'low': {'type':"
+               " 'poisson', 'rate': %g}}, 'service': {'type': 'exponential', 'mean': 1}}",
+               0.5 * _i, 0.5 * (1 - _i));
+    json_t *silent = json_at(answer, _i == 0 ? "/classes/high" : "/classes/low");
+    ck_assert(json_is_null(json_at(silent, "/delay")));
+    assert_close(number_at(silent, "/queue_length/pmf/0"), 1, 0);
+    assert_close(number_at(answer, "/total/delay/percentiles/p50"), 2 * log(2), 1e-7);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    tcase_add_test(tests, a_bursty_tail_keeps_its_digits);
+    tcase_add_test(tests, heavy_load_keeps_its_digits);
+    tcase_add_test(tests, one_marked_process_feeds_both_classes);
+    tcase_add_loop_test(tests, straining_models_meet_their_identities, 0, COUNT_OF(STRAINING));
+    tcase_add_loop_test(tests, a_class_without_packets_has_no_delay, 0, 2);
+}
