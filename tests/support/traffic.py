@@ -25,7 +25,7 @@ def sweep_request(base, points):
 
 LIGHT = buffer_request(4, percentiles=[], distributions=False)
 MEDIUM = buffer_request(100)
-HEAVY = buffer_request(400)  # takes seconds; tests end it early
+HEAVY = buffer_request(2000)  # takes seconds; tests end it early
 LIGHT_SWEEP = sweep_request(buffer_request(4), 5)
 LONG_SWEEP = sweep_request(buffer_request(60), 10000)  # of quick points; tests end it early
 
