@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { PRINTED_DIGITS = 15 };
+enum { PRINTED_DIGITS = 15, TIDY_DIGITS = 9 /* ample for a sized value */ };
 
 static inline double round_to_digits(double value, int digits) {
     char text[32];

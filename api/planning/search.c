@@ -9,7 +9,6 @@ enum {
     REAL_RUNGS = 9,
     CHEAP_SPAN = 64,   /* whole values this near min cost little, so the ladder always spans them */
     BLIND_TRIALS = 64, /* spent looking for any value that has an answer */
-    TIDY_DIGITS = 9,
 };
 
 static const double WINDOW_TOLERANCE = 1e-13; /* between opposing bounds */

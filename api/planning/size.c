@@ -6,6 +6,8 @@
 #include "api/response/problem.h"
 #include "api/text.h"
 
+enum { INWARD_STEPS = 6 };
+
 typedef struct {
     Job *job;
     const Study *study;
@@ -163,15 +165,19 @@ static void warn(Job *job, json_t *warnings, const char *code, const char *detai
         warnings, json_pack("{ssss}", "code", code, "detail", text_valid_utf8(job, detail)));
 }
 
-/* A fuller solve may differ in its last digits from the search's, so a real value that then
- * misses takes one small step into the window. */
+/* A fuller solve differs from the search's within the metric's accuracy, which is 1e-4 at worst.
+ * A real value that then misses takes growing steps into the window, up to about that size. */
 static json_t *final_response(const Sizing *sizing, double *value, json_t *warnings) {
     Job *job = sizing->job;
     json_t *response = confirmed_response(sizing, *value, EXTENT_FULL);
     double step = SEARCH_TOLERANCE * fabs(*value);
-    double inner = as_printed(*value + (sizing->largest ? -step : step));
-    if (response == NULL && job->status == JOB_OK && !sizing->axis->whole &&
-        inner >= sizing->axis->from && inner <= sizing->axis->to) {
+    size_t steps = sizing->axis->whole ? 0 : INWARD_STEPS;
+    for (size_t i = 0; i < steps && response == NULL && job->status == JOB_OK; i++) {
+        double inner = round_to_digits(*value + (sizing->largest ? -step : step), TIDY_DIGITS);
+        if (inner < sizing->axis->from || inner > sizing->axis->to) {
+            break;
+        }
+        step *= 4;
         response = confirmed_response(sizing, inner, EXTENT_FULL);
         *value = response == NULL ? *value : inner;
     }

@@ -99,6 +99,24 @@ START_TEST(classes_may_have_any_name) {
 }
 END_TEST
 
+/* With fixed packet sizes, a percentile's fifth digit depends on what else is asked for. */
+START_TEST(the_full_result_meets_a_target_on_a_percentile_with_corners) {
+    double limit = (double[]){110e-6, 150e-6}[_i];
+    json_t *answer =
+        ask(OPERATION_SIZE, "mmpp-priority",
+            "{'base':{'link':{},'arrivals':{'high':{'type':'poisson','rate':'20 Mbit/s'},"
+            "'low':{'type':'poisson','rate':'40 Mbit/s'}},'packet_size':{'high':{'type':"
+            "'deterministic','mean':200},'low':{'type':'discrete','values':[40,576,1500],"
+            "'weights':[7,4,1]}}},'vary':" LINK_RATES ",'goal':'smallest','targets':[{'metric':"
+            "'/classes/high/delay/percentiles/p99','max':%g}]}",
+            limit);
+    double reached = number_at(answer, "/result/classes/high/delay/percentiles/p99");
+    ck_assert(reached <= limit);
+    assert_close(reached, limit, 1e-4);
+    ck_assert_ptr_nonnull(json_at(answer, "/result/classes/low/delay/ccdf"));
+}
+END_TEST
+
 static const struct {
     const char *base;
     const char *vary;
@@ -136,5 +154,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, infeasible_gives_the_closest_point_and_its_miss);
     tcase_add_test(tests, a_range_that_is_all_unstable_is_infeasible);
     tcase_add_test(tests, classes_may_have_any_name);
+    tcase_add_loop_test(tests, the_full_result_meets_a_target_on_a_percentile_with_corners, 0, 2);
     tcase_add_loop_test(tests, mistakes_are_named, 0, COUNT_OF(mistakes));
 }
