@@ -83,6 +83,16 @@ bool arrivals_are_poisson(const Arrivals *arrivals, size_t class_index) {
     return true;
 }
 
+double arrivals_rarity(const Arrivals *arrivals) {
+    double rarity = 1;
+    for (size_t c = 0; c < arrivals->class_count; c++) {
+        if (arrivals->rates[c] > 0) {
+            rarity = fmin(rarity, arrivals->rates[c] / matrix_norm(arrivals->marks[c]));
+        }
+    }
+    return rarity;
+}
+
 size_t arrivals_likeliest_phase(const Arrivals *arrivals) {
     size_t likeliest = 0;
     for (size_t i = 1; i < arrivals->phases; i++) {

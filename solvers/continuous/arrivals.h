@@ -31,4 +31,7 @@ Matrix arrivals_marginal(Job *job, Matrix rows, size_t phases);
 /* Whether a class's packets are Poisson and independent of all else. */
 bool arrivals_are_poisson(const Arrivals *arrivals, size_t class_index);
 
+/* The least ratio of a class's mean rate to its rate in some phase. */
+double arrivals_rarity(const Arrivals *arrivals);
+
 size_t arrivals_likeliest_phase(const Arrivals *arrivals);

@@ -74,7 +74,8 @@ CurveMixture delay_mixture(Job *job, const Tagged *tagged, TailCurve *curve) {
         parts[i] = shifted ? (MixturePart){own->weights[i], own->values[i], own->values[i], curve}
                            : (MixturePart){1, 0, own->min, curve};
     }
-    CurveMixture mixture = {count, parts, .promised = promised_accuracy(tagged)};
+    CurveMixture mixture = {count, parts, .promised = promised_accuracy(tagged),
+                            .owner = tagged->name};
     if (own->form == SERVICE_ATOMS) {
         list_atoms(job, tagged, &mixture);
     }
@@ -92,7 +93,7 @@ CurveMixture delay_mixture_of_all(Job *job, size_t class_count, const Tagged *cl
     }
     MixturePart *parts = job_alloc(job, room.part_count, sizeof *parts);
     double *atoms = job_doubles(job, room.atom_count);
-    CurveMixture all = {.parts = parts, .atoms = atoms};
+    CurveMixture all = {.parts = parts, .atoms = atoms, .owner = "total"};
     for (size_t c = 0; c < class_count; c++) {
         for (size_t i = 0; i < mixtures[c].part_count; i++) {
             parts[all.part_count] = mixtures[c].parts[i];

@@ -47,13 +47,12 @@ static void add_delay(Job *job, const Output *output, const CurveMixture *mixtur
     }
 }
 
-static void add_queue(Job *job, const Output *output, TailTransform transform, double *allowance,
+static void add_queue(Job *job, const Output *output, TailCurve *curve, const char *owner,
                       size_t index, Result *result) {
     Output part = output_for(output, QUANTITY_QUEUE_LENGTH, index);
     Summary *summary = &result->flows[index].summaries[QUANTITY_QUEUE_LENGTH];
-    if (transform.value != NULL) {
-        *summary = summary_of_whole_curve(job, &part, summary->moments,
-                                          curve_open(job, transform, allowance));
+    if (curve != NULL) {
+        *summary = summary_of_whole_curve(job, &part, summary->moments, curve, owner);
     } else if (output_has_tails(&part)) {
         Table empty = table_from_pmf(job, 1, (double[]){1}, 0);
         *summary = summary_of_table(job, &part, summary->moments, &empty);
@@ -72,7 +71,9 @@ void add_distributions(Job *job, size_t class_count, Tagged *classes, const Outp
                 delay_mixture(job, &classes[c], curve_open(job, wanted->delays[c], &allowance));
             add_delay(job, output, &mixtures[c], index, result);
         }
-        add_queue(job, output, wanted->queues[c], &allowance, index, result);
+        TailCurve *lengths =
+            wanted->queues[c].value == NULL ? NULL : curve_open(job, wanted->queues[c], &allowance);
+        add_queue(job, output, lengths, classes[c].name, index, result);
     }
     if (class_count > 1 && output_wants_tails(output, QUANTITY_DELAY, ALL_CLASSES)) {
         CurveMixture all = delay_mixture_of_all(job, class_count, classes, mixtures);

@@ -15,6 +15,16 @@ static bool has_overloaded_phase(Job *job, Feed feed) {
     return matrix_norm(loads) > 0.9;
 }
 
+/* A class that comes only in rare phases needs their columns to as many digits as the others. */
+static const double *column_sizes(Job *job, const Arrivals *arrivals) {
+    double *sizes = vector_copy(job, arrivals->phases, arrivals->stationary);
+    double rarity = arrivals_rarity(arrivals);
+    for (size_t j = 0; j < arrivals->phases; j++) {
+        sizes[j] = fmin(1, sizes[j] + rarity);
+    }
+    return sizes;
+}
+
 /* Newton's method finds the wrong root when it takes an overloaded phase for a stable one. So it
  * starts as if every packet's busy period were long enough to forget the phase. */
 static Matrix first_guess(Job *job, Feed feed) {
@@ -23,12 +33,14 @@ static Matrix first_guess(Job *job, Feed feed) {
     if (!has_overloaded_phase(job, feed)) {
         return guess;
     }
+    const double *sizes = column_sizes(job, arrivals);
+    double total = vector_sum(guess.rows, sizes);
     for (size_t c = 0; c < feed.class_count; c++) {
         const double *rates = matrix_row_sums(job, arrivals->marks[c]);
         matrix_add(guess, -1, arrivals->marks[c]);
         for (size_t i = 0; i < guess.rows; i++) {
             for (size_t j = 0; j < guess.rows; j++) {
-                matrix_row(guess, i)[j] += rates[i] / (double)guess.rows;
+                matrix_row(guess, i)[j] += rates[i] * sizes[j] / total;
             }
         }
     }
@@ -50,13 +62,16 @@ static Matrix image_of(Job *job, const LadderOperator *step) {
     return image;
 }
 
-/* The largest change in a row, relative to that row of `generator`. */
-static double relative_change(Matrix change, Matrix generator) {
+/* The largest change in an entry, relative to its size in `generator`. */
+static double relative_change(Matrix change, Matrix generator, const double *sizes) {
     double largest = 0;
     for (size_t i = 0; i < change.rows; i++) {
-        double size = matrix_norm((Matrix){1, change.columns, matrix_row(change, i)});
-        double relative = size == 0 ? 0 : size / (-2 * matrix_row(generator, i)[i]);
-        largest = relative > largest || isnan(relative) ? relative : largest;
+        const double *row = matrix_row(generator, i);
+        for (size_t j = 0; j < change.columns; j++) {
+            double size = fabs(matrix_row(change, i)[j]);
+            double relative = size == 0 ? 0 : size / (fabs(row[j]) - row[i] * sizes[j]);
+            largest = relative > largest || isnan(relative) ? relative : largest;
+        }
     }
     return largest;
 }
@@ -79,10 +94,11 @@ static double improve(Job *job, Ladder *ladder, bool newton) {
     Matrix change = matrix_copy(job, image);
     matrix_add(change, -1, ladder->passage);
     matrix_balance_rows(change);
-    double error = relative_change(change, image);
+    const double *sizes = column_sizes(job, ladder->feed.arrivals);
+    double error = relative_change(change, image, sizes);
     if (newton && error > CONVERGED) {
         change =
-            ladder_solve(job, &step, change, NULL, fmin(1e-3, fmax(error, CONVERGED / error / 8)));
+            ladder_solve(job, &step, change, sizes, fmin(1e-3, fmax(error, CONVERGED / error / 8)));
     }
     take_step(ladder->passage, change);
     arena_rewind(&job->arena, scratch);

@@ -61,6 +61,23 @@ static ComplexMatrix left_at_starts(Job *job, const QueueTransform *queue, Passa
     return row;
 }
 
+/* (D + (z - 1) D_own)^-1 e. The mark may vanish beside D, but the rows' sums are known without D,
+ * so e replaces one unit vector of the basis. */
+static ComplexMatrix time_to_count(Job *job, const QueueTransform *queue, PassagePoint point,
+                                   double complex step) {
+    ComplexMatrix system = cmatrix_scaled(job, 1, point.free);
+    ComplexMatrix column = cmatrix_row_sums(job, queue->passage.marks[queue->tagged->index]);
+    for (size_t i = 0; i < column.rows; i++) {
+        cmatrix_row(system, i)[queue->anchor] = step * column.entries[i];
+        column.entries[i] = 1;
+    }
+    cmatrix_solve_column(job, system, column.entries);
+    for (size_t i = 0; i < column.rows; i++) {
+        column.entries[i] += i == queue->anchor ? 0 : column.entries[queue->anchor];
+    }
+    return column;
+}
+
 /* The sum of P(N > n) z^n at z = exp(-s), which is (p(z) e - 1) / (z - 1). */
 static double complex queue_at(Job *job, void *context, double complex s, PointPlace place) {
     QueueTransform *queue = context;
@@ -71,11 +88,7 @@ static double complex queue_at(Job *job, void *context, double complex s, PointP
     ComplexMatrix own_change = cmatrix_product(job, own_tail, point.passage);
     ComplexMatrix row = left_at_starts(job, queue, point, own_change, own_tail, step);
 
-    ComplexMatrix column = cmatrix_zeros(job, row.columns, 1);
-    for (size_t i = 0; i < column.rows; i++) {
-        column.entries[i] = 1;
-    }
-    cmatrix_solve_column(job, cmatrix_scaled(job, 1, point.free), column.entries);
+    ComplexMatrix column = time_to_count(job, queue, point, step);
     if (tagged->interrupted || point.passage.entries == point.free.entries) {
         cmatrix_add(column, 1, cmatrix_product(job, own_change, column));
     } else {

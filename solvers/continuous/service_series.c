@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { MAX_TERMS = 1 << 20, TERMS_PER_CHECKPOINT = 1024 };
+enum { MAX_TERMS = 1 << 16, TERMS_PER_CHECKPOINT = 1024 };
 static const double NEGLIGIBLE_TERM = 2e-17;
 static const double RESCALED_ABOVE = 0x1p500;
 

@@ -28,6 +28,15 @@ static Matrix empty_chance(Job *job, const Ladder *ladder) {
                  "The phase of an idle server has no single steady state to working precision.");
     }
     matrix_scale(row, 1 - feed_load(ladder->feed));
+    /* With every number of ladder heights added, it is the phases' own steady state. */
+    const Arrivals *arrivals = ladder->feed.arrivals;
+    const double *phases = matrix_row_times(job, row.entries, ladder->renewal);
+    for (size_t c = 0; c < arrivals->class_count; c++) {
+        job_check_identity(
+            job, "each class keeps its rate",
+            vector_dot(row.columns, phases, matrix_row_sums(job, arrivals->marks[c])),
+            arrivals->rates[c]);
+    }
     return row;
 }
 
@@ -63,6 +72,7 @@ Tagged *tagged_classes(Job *job, const PriorityQueue *queue) {
     for (size_t k = count; k-- > 0;) {
         Tagged *tagged = &classes[k];
         *tagged = (Tagged){.index = k,
+                           .name = count > 1 ? queue->names[k] : "total",
                            .rate = ladders[k + 1].feed.arrivals->rates[k],
                            .services = queue->services,
                            .own = &ladders[k + 1],

@@ -7,6 +7,7 @@
 
 typedef struct {
     size_t index;
+    const char *name;
     double rate;
     const Service *services;    /* of every class */
     const Ladder *own;          /* this class and those above, on the phases of their sources */

@@ -56,15 +56,16 @@ Smoothed mixture_read(Job *job, const CurveMixture *mixture, double t, ReadKind 
     }
 }
 
-double checked_probability(Job *job, Smoothed reading, Aim aim, const char *what) {
+double checked_probability(Job *job, const CurveMixture *mixture, Smoothed reading, Aim aim,
+                           const char *what) {
     if (!aim_is_met(aim, (Smoothed){reading.value, AIM_MARGIN * reading.error})) {
-        job_warn(job, "reduced-accuracy", "%s may be off by up to %.0e.", what,
-                 pow(10, ceil(log10(reading.error))));
+        job_warn(job, "reduced-accuracy", "For \"%s\", %s may be off by up to %.0e.",
+                 mixture->owner, what, pow(10, ceil(log10(reading.error))));
     }
     return reading.value <= reading.error ? 0 : reading.value > 1 ? 1 : reading.value;
 }
 
 double mixture_probability(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim,
                            const char *what) {
-    return checked_probability(job, mixture_read(job, mixture, t, kind, aim), aim, what);
+    return checked_probability(job, mixture, mixture_read(job, mixture, t, kind, aim), aim, what);
 }

@@ -16,6 +16,7 @@ typedef struct {
     size_t atom_count;
     const double *atoms; /* ascending: the times at which the tail may jump */
     double promised;     /* the relative accuracy of percentiles and exceedance */
+    const char *owner;   /* the class, for warnings */
 } CurveMixture;
 
 /* A reading is refined until its error is at most relative * value + absolute, or until it is
@@ -41,7 +42,8 @@ bool aim_is_met(Aim aim, Smoothed reading);
 Smoothed mixture_read(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim);
 
 /* Within 0 and 1, with a warning that names `what` when the promise is missed. */
-double checked_probability(Job *job, Smoothed reading, Aim aim, const char *what);
+double checked_probability(Job *job, const CurveMixture *mixture, Smoothed reading, Aim aim,
+                           const char *what);
 
 /* Reads and checks. */
 double mixture_probability(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim,

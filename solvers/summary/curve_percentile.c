@@ -153,7 +153,7 @@ double mixture_percentile(Job *job, const CurveMixture *mixture, double tail) {
     }
     if (width > mixture->promised) {
         job_warn(job, "reduced-accuracy",
-                 "The percentile p%.15g of a delay may be off by a relative %.0e.",
+                 "For \"%s\", the delay's p%.13g may be off by a relative %.0e.", mixture->owner,
                  100 * (1 - tail), width);
     }
     return t;

@@ -55,8 +55,9 @@ static void read_points(Job *job, const CurveMixture *mixture, Summary *summary)
         if (!aim_is_met(FOR_A_PLOT, reading) && i + 1 < count && i - last_kept <= LONGEST_GAP) {
             continue;
         }
-        probability[kept] = fmin(checked_probability(job, reading, FOR_A_PLOT, "A ccdf point"),
-                                 probability[kept - 1]);
+        probability[kept] = fmin(
+            checked_probability(job, mixture, reading, FOR_A_PLOT, "a point of the delay's ccdf"),
+            probability[kept - 1]);
         summary->x[kept++] = summary->x[i];
         last_kept = i;
     }
@@ -93,7 +94,7 @@ Summary summary_of_mixture(Job *job, const Output *output, Moments moments,
     for (size_t i = 0; i < output->threshold_count; i++) {
         summary.exceedance[i] =
             mixture_probability(job, mixture, output->thresholds[i], READ_ABOVE,
-                                mixture_aim(mixture), "The probability of exceeding a delay");
+                                mixture_aim(mixture), "the probability of exceeding a delay");
     }
     if (output->percentile_count > 0) {
         summary.percentiles = job_doubles(job, output->percentile_count);
@@ -110,30 +111,45 @@ Summary summary_of_mixture(Job *job, const Output *output, Moments moments,
 typedef struct {
     Job *job;
     CurveMixture mixture;
+    Aim aim;
 } WholeSource;
 
 static double whole_tail(void *context, double k) {
     WholeSource *source = context;
-    return mixture_probability(source->job, &source->mixture, k, READ_ABOVE,
-                               mixture_aim(&source->mixture), "A queue length's tail");
+    return mixture_probability(source->job, &source->mixture, k, READ_ABOVE, source->aim,
+                               "the queue length's tail");
 }
 
-Summary summary_of_whole_curve(Job *job, const Output *output, Moments moments, TailCurve *curve) {
+Summary summary_of_whole_curve(Job *job, const Output *output, Moments moments, TailCurve *curve,
+                               const char *owner) {
     double pmf_count = output->distributions ? fmin(ceil(curve_reach(curve, output->tail_mass)),
                                                     (double)output->max_points)
                                              : 0;
     double deepest = output_deepest_percentile(output);
     curve_expect(curve,
                  deepest < 1 ? fmax(pmf_count, ceil(curve_reach(curve, deepest))) : pmf_count);
-    WholeSource source = {job, {1, &(MixturePart){.weight = 1, .curve = curve}, .promised = 1e-6}};
+    WholeSource source = {.job = job,
+                          .mixture = {1, &(MixturePart){.weight = 1, .curve = curve},
+                                      .promised = 1e-6, .owner = owner}};
+    /* These tails are only compared with the levels that were asked for. */
+    source.aim = mixture_aim(&source.mixture);
+    source.aim.absolute =
+        fmax(source.aim.absolute,
+             source.aim.relative * fmin(deepest, output->distributions ? output->tail_mass : 1));
 
     /* The table holds no tail but the first, so only the tails that a search visits are read. */
     double first[2] = {NAN, whole_tail(&source, 0)};
     Table table = {1, first, first + 1, .far_tail = whole_tail, .source = &source};
     Summary summary = summary_of_table(job, output, moments, &table);
     for (size_t k = 0; k < summary.point_count; k++) {
-        summary.probability[k] = mixture_probability(job, &source.mixture, (double)k, READ_MASS,
-                                                     FOR_A_PMF, "An entry of a queue length's pmf");
+        summary.probability[k] =
+            mixture_probability(job, &source.mixture, (double)k, READ_MASS, FOR_A_PMF,
+                                "an entry of the queue length's pmf");
+    }
+    if (summary.point_count > 0) {
+        job_check_identity(job, "probabilities sum to 1",
+                           vector_sum(summary.point_count, summary.probability) + summary.tail_mass,
+                           1);
     }
     return summary;
 }

@@ -9,4 +9,5 @@ Summary summary_of_mixture(Job *job, const Output *output, Moments moments,
                            const CurveMixture *mixture);
 
 /* Of a whole number. The curve has not been read yet. */
-Summary summary_of_whole_curve(Job *job, const Output *output, Moments moments, TailCurve *curve);
+Summary summary_of_whole_curve(Job *job, const Output *output, Moments moments, TailCurve *curve,
+                               const char *owner);

@@ -81,6 +81,39 @@ START_TEST(straining_models_meet_their_identities) {
 }
 END_TEST
 
+static json_t *with_rare_top_class(double mean_off) {
+    return solved(
+        "mmpp-priority",
+        "{'arrivals': {'high': {'type': 'on-off', 'sources': 2, 'peak_rate': 0.6, 'mean_on':"
+        " 4, 'mean_off': %g}, 'low': {'type': 'on-off', 'peak_rate': 2, 'mean_on': 4,"
+        " 'mean_off': 9}}, 'service': {'type': 'erlang', 'stages': 2, 'mean': 1}, " MOMENTS_ALONE
+        "}",
+        mean_off);
+}
+
+/* Ever rarer bursts no longer meet each other, so their delays settle. */
+START_TEST(a_rare_class_keeps_its_digits) {
+    json_t *rare = with_rare_top_class(1e13);
+    json_t *rarer = with_rare_top_class(1e25);
+    assert_close(number_at(rarer, "/classes/high/delay/moments/2"),
+                 number_at(rare, "/classes/high/delay/moments/2"), 1e-10);
+    assert_sound(rarer);
+}
+END_TEST
+
+/* The class has one packet at most, so that is the whole of its mean. */
+START_TEST(a_slight_class_keeps_its_pmf) {
+    json_t *answer =
+        solved("mmpp-priority",
+               "{'arrivals': {'high': {'type': 'on-off', 'peak_rate': 0.6, 'mean_on': 4,"
+               " 'mean_off': 6}, 'low': {'type': 'on-off', 'peak_rate': 1e-12, 'mean_on': 20,"
+               " 'mean_off': 20}}, 'service': {'type': 'exponential', 'mean': 1}}");
+    json_t *length = json_at(answer, "/classes/low/queue_length");
+    assert_near(number_at(length, "/pmf/0"), 1 - number_at(length, "/mean"), 0, 1e-13);
+    assert_sound(answer);
+}
+END_TEST
+
 START_TEST(a_class_without_packets_has_no_delay) {
     json_t *answer =
         solved("mmpp-priority",
@@ -99,5 +132,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, heavy_load_keeps_its_digits);
     tcase_add_test(tests, one_marked_process_feeds_both_classes);
     tcase_add_loop_test(tests, straining_models_meet_their_identities, 0, COUNT_OF(STRAINING));
+    tcase_add_test(tests, a_rare_class_keeps_its_digits);
+    tcase_add_test(tests, a_slight_class_keeps_its_pmf);
     tcase_add_loop_test(tests, a_class_without_packets_has_no_delay, 0, 2);
 }
