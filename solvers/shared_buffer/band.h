@@ -40,8 +40,9 @@ double band_factor_bytes(const Band *band);
  * vector, with the root's entry as 1. */
 void band_factor(Job *job, Band *band, double stop_rate);
 
-/* From now on, what is counted at a content comes divided by 2^exponents[content]. */
-void band_rescale(Job *job, Band *band, const int *exponents);
+/* From now on, visits to a content above `base` come divided by 2^(its exponent less the base's).
+ * Inflows keep their scale. */
+void band_rescale(Job *job, Band *band, const int *exponents, size_t base);
 
 /* Solving visits (I - P) = inflow takes two sweeps, in place. The first carries the inflow of the
  * contents before `end` down as far as `first`. */

@@ -164,23 +164,17 @@ void band_factor(Job *job, Band *band, double stop_rate) {
     }
 }
 
-static void shift_exponents(size_t count, double *values, int shift) {
-    for (size_t i = 0; i < count && shift != 0; i++) {
-        values[i] = ldexp(values[i], shift);
-    }
-}
-
-void band_rescale(Job *job, Band *band, const int *exponents) {
+void band_rescale(Job *job, Band *band, const int *exponents, size_t base) {
     size_t phases = band->phases;
-    for (size_t content = 1; content < band->admission->buffer.capacity; content++) {
+    for (size_t content = base + 1; content < band->admission->buffer.capacity; content++) {
+        job_checkpoint(job);
         const BandContent *at = &band->at[content];
-        shift_exponents(phases * phases, at->descent, exponents[content] - exponents[content - 1]);
-        size_t lowest = at->first_source / phases;
-        for (size_t source = lowest; exponents[source] != exponents[content]; source++) {
-            job_checkpoint(job);
+        for (size_t i = 0; i < at->width && exponents[content] != exponents[base]; i++) {
+            size_t source = (at->first_source + i) / phases;
+            int shift = exponents[source > base && source < content ? source : base];
+            double factor = ldexp(1, shift - exponents[content]);
             for (size_t phase = 0; phase < phases; phase++) {
-                shift_exponents(phases, at->visits + phase * at->width + (source - lowest) * phases,
-                                exponents[source] - exponents[content]);
+                at->visits[phase * at->width + i] *= factor;
             }
         }
     }

@@ -5,8 +5,8 @@
 /* Dropping this much a billion times changes no tail of 1e-12 in its sixth digit. */
 static const double NEGLIGIBLE_MASS = 1e-27;
 /* What a multiply-add costs along a row, and what starting a row costs, in scalar operations. */
-static const double ROW_ENTRY_COST = 0.2;
-static const double ROW_START_COST = 3;
+static const double ROW_ENTRY_COST = 0.5;
+static const double ROW_START_COST = 7;
 
 /* The probabilities at one content. */
 typedef struct {
@@ -182,7 +182,7 @@ double cohort_remaining(const Cohort *cohort) {
                                     matrix_row(slice->mass, phase) + slice->first);
         }
     }
-    return remaining;
+    return remaining > 1 ? 1 : remaining;
 }
 
 double cohort_operations(const Cohort *cohort) {

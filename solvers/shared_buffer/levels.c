@@ -3,14 +3,18 @@
 #include <math.h>
 #include <string.h>
 
+/* In overload each level has a scale of its own. All that enters a level later passes the content
+ * of that number, so it takes that content's scale, and so do its visits wherever a low packet can
+ * still end them. Past that content, the pivot, visits grow as those of the total content do. */
 typedef struct {
+    size_t pivot;
+    double below_pivot; /* the present level's scale over the pivot's */
     const Admission *admission;
     const Content *content;
     Matrix inflows;   /* a ring: what enters each coming level from the finished ones, by state */
     double *crossing; /* the sum of those */
     double *switched;
-    size_t *same_scale_until; /* by content */
-    double *few_highs[2];     /* P(0 or 1 high packets in a slot), by the low count */
+    double *few_highs[2]; /* P(0 or 1 high packets in a slot), by the low count */
     Queues queues;
     Matrix joint;
 } Sweep;
@@ -32,6 +36,24 @@ double levels_operations(const Band *without_lows) {
 double levels_bytes(const Admission *admission) {
     return (double)((admission->most_lows + 4) * admission->buffer.capacity * admission->phases) *
            sizeof(double);
+}
+
+static size_t pivot_of(const Admission *admission, const Content *content) {
+    return content->accepts[CLASS_LOW] ? admission->low_room - 1 : 0;
+}
+
+void levels_rescale(Job *job, const Content *content, Band *band) {
+    band_rescale(job, band, content->exponents, pivot_of(band->admission, content));
+}
+
+static int level_exponent(const Sweep *sweep, size_t level) {
+    return sweep->content->exponents[smaller(level, sweep->pivot)];
+}
+
+/* Turns the level's visits at a content into probabilities. */
+static double weight_at(const Sweep *sweep, size_t level, size_t at) {
+    const double *weights = sweep->content->weights;
+    return at <= sweep->pivot ? weights[level] : weights[at] * sweep->below_pivot;
 }
 
 /* Without space priority, fewer high packets than the threshold outlast a departure. */
@@ -57,7 +79,7 @@ static void record_few_highs(Sweep *sweep, size_t level, const double *visits) {
             size_t highs = at - level + move->packets - move->lows;
             if (highs < 2) {
                 sweep->few_highs[highs][level + move->lows] +=
-                    row[move->from] * move->probability * sweep->content->weights[at];
+                    row[move->from] * move->probability * weight_at(sweep, level, at);
             }
         }
     }
@@ -66,6 +88,8 @@ static void record_few_highs(Sweep *sweep, size_t level, const double *visits) {
 static void record_level(Sweep *sweep, size_t level, const double *visits) {
     size_t phases = sweep->admission->phases;
     QueuePair *after = &sweep->queues.after_departure;
+    sweep->below_pivot =
+        ldexp(1, level_exponent(sweep, level) - level_exponent(sweep, sweep->pivot));
     double with_highs = 0;
     double mean_highs = 0;
     for (size_t highs = level_end(sweep, level) - level; highs-- > 0;) {
@@ -73,7 +97,7 @@ static void record_level(Sweep *sweep, size_t level, const double *visits) {
         for (size_t phase = 0; phase < phases; phase++) {
             mass += visits[(level + highs) * phases + phase];
         }
-        mass *= sweep->content->weights[level + highs];
+        mass *= weight_at(sweep, level, level + highs);
         after->pmfs[CLASS_HIGH][highs] += mass;
         if (highs == 0) {
             after->pmfs[CLASS_LOW][level] = with_highs + mass;
@@ -107,24 +131,21 @@ static void finish_in_slot(Sweep *sweep) {
     }
 }
 
-/* Each move is applied to a run of contents that share it and its change of scale. */
+/* Each move is applied to a run of contents that share it. */
 static void spread_upwards(Sweep *sweep, size_t level, const double *visits) {
     const Admission *admission = sweep->admission;
-    const int *exponents = sweep->content->exponents;
     size_t phases = admission->phases;
     size_t slot = level % sweep->inflows.rows;
     size_t last = smaller(level_end(sweep, level), admission->low_room);
     for (size_t first = level, end = 0; first < last; first = end) {
         const Moves *moves = &admission->at[first];
-        end = smaller(smaller(moves->same_until, sweep->same_scale_until[first]), last);
-        end = first == level ? first + 1 : end;
+        end = first == level ? first + 1 : smaller(moves->same_until, last);
         const double *rows =
             stream_switch(admission->stream, end - first, visits + first * phases, sweep->switched);
         for (const Move *move = moves->with_lows; move < moves->end; move++) {
             size_t target = move_target(move, first);
             size_t rise = smaller(move->lows, target - level); /* one may leave at once */
-            int shift = exponents[first] - exponents[target];
-            double chance = shift == 0 ? move->probability : ldexp(move->probability, shift);
+            double chance = move->probability;
             const double *from = rows + move->from;
             double *to = ring_row(sweep->inflows, slot, rise) + target * phases + move->to;
             for (size_t i = 0; i < (end - first) * phases && rise > 0; i += phases) {
@@ -151,6 +172,14 @@ static const double *visits_without_highs(Sweep *sweep, const Band *all, size_t 
     return sweep->crossing;
 }
 
+static void rescale_inflows(Sweep *sweep, size_t level) {
+    int shift = level_exponent(sweep, level) - level_exponent(sweep, level + 1);
+    if (shift != 0) {
+        vector_scale(sweep->inflows.rows * sweep->inflows.columns, sweep->inflows.entries,
+                     ldexp(1, shift));
+    }
+}
+
 static void solve_level(Sweep *sweep, const Band *all, const Band *without_lows, size_t level) {
     size_t phases = all->phases;
     size_t end = level_end(sweep, level);
@@ -163,18 +192,7 @@ static void solve_level(Sweep *sweep, const Band *all, const Band *without_lows,
     record_level(sweep, level, visits);
     spread_upwards(sweep, level, visits);
     memset(visits + level * phases, 0, (end - level) * phases * sizeof *visits);
-}
-
-static size_t *find_same_scale(Job *job, const Admission *admission, const int *exponents) {
-    size_t capacity = admission->buffer.capacity;
-    size_t reach = admission->stream->most_together;
-    size_t *until = job_alloc(job, capacity, sizeof *until);
-    size_t change = capacity + reach;
-    for (size_t at = capacity; at-- > 0;) {
-        change = at + 1 < capacity && exponents[at + 1] != exponents[at] ? at + 1 : change;
-        until[at] = change > at + reach ? change - reach : at + 1;
-    }
-    return until;
+    rescale_inflows(sweep, level);
 }
 
 static QueuePair empty_pair(Job *job, size_t length) {
@@ -187,7 +205,10 @@ Queues levels_solve(Job *job, const Content *content, const Band *all, const Ban
     const Admission *admission = all->admission;
     size_t capacity = admission->buffer.capacity;
     size_t states = capacity * admission->phases;
-    Sweep sweep = {admission, content, .joint = joint,
+    Sweep sweep = {.admission = admission,
+                   .content = content,
+                   .pivot = pivot_of(admission, content),
+                   .joint = joint,
                    .queues = {empty_pair(job, capacity + 1), empty_pair(job, capacity + 1)}};
     ArenaMark scratch = arena_mark(&job->arena);
     sweep.switched = job_doubles(job, states);
@@ -196,7 +217,6 @@ Queues levels_solve(Job *job, const Content *content, const Band *all, const Ban
     if (content->accepts[CLASS_LOW]) {
         sweep.inflows = matrix_zeros(job, admission->most_lows + 1, states);
         sweep.crossing = job_doubles(job, states);
-        sweep.same_scale_until = find_same_scale(job, admission, content->exponents);
         size_t levels = smaller(admission->low_room + admission->most_lows, content->end);
         if (admission->buffer.favoured == CLASS_HIGH) {
             levels = smaller(levels, admission->buffer.threshold + 1);

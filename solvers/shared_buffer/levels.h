@@ -16,8 +16,11 @@ typedef struct {
     QueuePair in_slot;
 } Queues;
 
-/* Both bands are factored and rescaled by the content's exponents; `without_lows` is read only if
- * the content accepts lows. `joint`, which may be empty, gets the corner of the pmf in a slot. */
+/* Readies a factored band for levels_solve, when the content accepts lows. */
+void levels_rescale(Job *job, const Content *content, Band *band);
+
+/* Both bands have been rescaled; they are read only if the content accepts lows. `joint`, which may
+ * be empty, gets the corner of the pmf in a slot. */
 Queues levels_solve(Job *job, const Content *content, const Band *all, const Band *without_lows,
                     Matrix joint);
 

@@ -5,6 +5,8 @@
 
 /* With a variance under this share of E[W^2], the difference of moments loses too many digits. */
 static const double STEADY_WAIT = 1e-4;
+/* Under this share, the rounding of the means shows in it even so. */
+static const double ROUNDED_VARIANCE = 1e-18;
 
 LowWait low_wait_start(Job *job, const Admission *admission, const Content *content) {
     size_t phases = admission->phases;
@@ -35,6 +37,20 @@ LowWait low_wait_start(Job *job, const Admission *admission, const Content *cont
         memset(row + level * phases, 0, phases * sizeof *row);
     }
     return wait;
+}
+
+Moments low_wait_least_delay(Job *job, const LowWait *wait) {
+    size_t phases = wait->admission->phases;
+    double *mass = job_doubles(job, wait->end + 1);
+    mass[1] = wait->no_wait;
+    for (size_t level = 0; level < wait->start.rows; level++) {
+        job_checkpoint(job);
+        for (size_t at = level + 1; at < wait->end; at++) {
+            mass[at - level + 1] +=
+                vector_sum(phases, matrix_row(wait->start, level) + at * phases);
+        }
+    }
+    return moments_from_pmf(wait->end + 1, mass);
 }
 
 void low_wait_sum_rewards(const LowWait *wait, const Band *without_lows, size_t level,
@@ -78,8 +94,7 @@ static Matrix new_ring(Job *job, const LowWait *wait) {
     return matrix_zeros(job, wait->start.rows + 1, wait->start.columns);
 }
 
-/* Sets a level's rewards to those in `source`, or to 1 without one. */
-static void set_rewards(const LowWait *wait, size_t level, Matrix values, const Matrix *source) {
+void low_wait_set_rewards(const LowWait *wait, size_t level, Matrix values, const Matrix *source) {
     size_t phases = wait->admission->phases;
     double *row = matrix_row(values, level % values.rows);
     const double *given = source == NULL ? NULL : matrix_row(*source, level % values.rows);
@@ -117,7 +132,7 @@ static double steady_variance(Job *job, const LowWait *wait, const Band *band, d
     double variance = wait->no_wait * mean * mean;
     for (size_t level = wait->levels; level-- > 0;) {
         job_checkpoint(job);
-        set_rewards(wait, level, means, NULL);
+        low_wait_set_rewards(wait, level, means, NULL);
         low_wait_sum_rewards(wait, band, level, means);
         set_variance_rewards(wait, level, means, variances);
         low_wait_sum_rewards(wait, band, level, variances);
@@ -141,7 +156,7 @@ Moments low_wait_moments(Job *job, const LowWait *wait, const Band *without_lows
     for (size_t level = wait->levels; level-- > 0;) {
         for (size_t k = 0; k < MOMENT_COUNT; k++) {
             job_checkpoint(job);
-            set_rewards(wait, level, rings[k], k == 0 ? NULL : &rings[k - 1]);
+            low_wait_set_rewards(wait, level, rings[k], k == 0 ? NULL : &rings[k - 1]);
             low_wait_sum_rewards(wait, without_lows, level, rings[k]);
             sums[k] += low_wait_start_value(wait, level, rings[k]);
         }
@@ -153,6 +168,10 @@ Moments low_wait_moments(Job *job, const LowWait *wait, const Band *without_lows
         moments.variance = steady_variance(job, wait, without_lows, sums[0], new_ring(job, wait),
                                            new_ring(job, wait));
         arena_rewind(&job->arena, scratch);
+        if (moments.variance > 0 && moments.variance < ROUNDED_VARIANCE * moments.raw[1]) {
+            job_warn(job, "reduced-accuracy",
+                     "The low delay is so nearly constant that its variance is mostly rounding.");
+        }
     }
     return moments;
 }

@@ -1,5 +1,7 @@
 #include "solvers/shared_buffer/shared_buffer.h"
 
+#include "solvers/shared_buffer/low_delay.h"
+#include "solvers/shared_buffer/rare_loss.h"
 #include "solvers/shared_buffer/solution.h"
 
 #include <math.h>
@@ -63,14 +65,19 @@ static void solve_classes(Solution *solution, Needs needs) {
         band_factor(job, &solution->without_lows, 0);
         if (needs.low_delay && solution_has_packets(solution, CLASS_LOW)) {
             solution->wait = low_wait_start(job, admission, content);
+            bool for_total = output_wants_tails(solution->output, QUANTITY_DELAY, ALL_CLASSES);
+            Output tails =
+                output_for(solution->output, QUANTITY_DELAY, for_total ? ALL_CLASSES : CLASS_LOW);
+            low_delay_require_budget(job, &solution->wait, content, &tails);
             Moments waited = low_wait_moments(job, &solution->wait, &solution->without_lows);
             solution->low_delay = moments_of_sum(waited, moments_of_constant(1));
         }
-        band_rescale(job, &solution->all, content->exponents);
-        band_rescale(job, &solution->without_lows, content->exponents);
+        levels_rescale(job, content, &solution->all);
+        levels_rescale(job, content, &solution->without_lows);
     } else if (content->lowest > 0 && admission->most_lows > 0) {
         job_fail(job, JOB_INVALID,
-                 "There is no single steady state: high packets keep the link busy for ever, so "
+                 "There is no single steady state: high packets keep the link busy for ever "
+                 "(within floating point), so "
                  "the low packets that enter while the buffer first fills are never served, and "
                  "their number depends on the start. Lower the high class's load, or set the "
                  "threshold to 0.");
@@ -94,6 +101,7 @@ void shared_buffer_solve(Job *job, const Buffer *buffer, const Stream *stream, c
     require_budget(&solution, needs);
     band_factor(job, &solution.all, 0);
     solution.content = content_solve(job, &solution.all);
+    rare_loss_refine(job, buffer, stream, solution.content.loss_ratio);
     report_rates(&solution, stream);
     solution_report_total_queue(&solution);
     if (needs.class_queues) {

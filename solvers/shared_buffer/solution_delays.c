@@ -49,20 +49,44 @@ static size_t needed_count(const Table *table, const Output *output) {
     return count;
 }
 
-static void report_low_delay(Solution *solution, const double weights[2], Table tables[2]) {
+/* A starved class's percentiles are left out, and so are the total's if they depend on them. */
+static void drop_huge_percentiles(const Solution *solution, Output *own, Output *mixed) {
+    const Flow *flows = solution->result->flows;
+    double share = flows[CLASS_LOW].throughput / flows[ALL_CLASSES].throughput;
+    if (low_delay_has_percentiles(solution->low_delay, own) &&
+        low_delay_has_percentiles(solution->low_delay, mixed)) {
+        return;
+    }
+    bool total_too = mixed->percentile_count > 0 && share > output_deepest_percentile(mixed);
+    job_warn(solution->job, "starved-class",
+             "The low class is served so rarely that its delay runs past 1e15 slots. Its "
+             "percentiles are left out%s.",
+             total_too ? ", as are those of the total delay" : "");
+    own->percentile_count = 0;
+    mixed->percentile_count = total_too ? 0 : mixed->percentile_count;
+}
+
+static void report_low_delay(Solution *solution, Output *mixed, Table tables[2]) {
     Job *job = solution->job;
     Moments moments = solution->low_delay;
     const Flow *flow = &solution->result->flows[CLASS_LOW];
     job_check_identity(job, "Little's law", flow->summaries[QUANTITY_QUEUE_LENGTH].moments.raw[0],
                        flow->throughput * moments.raw[0]);
     Output own = output_for(solution->output, QUANTITY_DELAY, CLASS_LOW);
-    Output mixed = output_for(solution->output, QUANTITY_DELAY, ALL_CLASSES);
-    bool for_total = output_has_tails(&mixed);
-    if (for_total || output_has_tails(&own)) {
-        size_t least_count =
-            for_total && weights[CLASS_HIGH] > 0 ? needed_count(&tables[CLASS_HIGH], &mixed) : 0;
+    drop_huge_percentiles(solution, &own, mixed);
+    Output wanted = own;
+    size_t least_count = 0;
+    if (output_has_tails(mixed)) {
+        wanted = *mixed;
+        least_count = needed_count(&tables[CLASS_HIGH], mixed);
+        if (!low_delay_has_percentiles(moments, mixed)) {
+            wanted.percentile_count = 0;
+            least_count = tables[CLASS_HIGH].count;
+        }
+    }
+    if (output_has_tails(&wanted) || least_count > 0) {
         tables[CLASS_LOW] = low_delay_table(job, &solution->wait, &solution->content, moments,
-                                            for_total ? &mixed : &own, least_count);
+                                            &wanted, least_count);
     }
     *delay_of(solution, CLASS_LOW) = summary_of_table(job, &own, moments, &tables[CLASS_LOW]);
 }
@@ -87,16 +111,16 @@ void solution_report_delays(Solution *solution) {
         !output_wants_moments(output, QUANTITY_DELAY, ALL_CLASSES)) {
         return;
     }
+    Output mixed = output_for(output, QUANTITY_DELAY, ALL_CLASSES);
     *delay_of(solution, CLASS_LOW) = *delay_of(solution, ALL_CLASSES) = NO_PACKETS;
     if (solution_has_packets(solution, CLASS_LOW) && isfinite(solution->low_delay.raw[2])) {
         weights[CLASS_LOW] = solution->content.throughput[CLASS_LOW];
-        report_low_delay(solution, weights, tables);
+        report_low_delay(solution, &mixed, tables);
     } else if (solution->content.accepts[CLASS_LOW]) {
         warn_if_starved(solution, CLASS_LOW);
         return;
     }
     if (weights[CLASS_HIGH] + weights[CLASS_LOW] > 0) {
-        Output mixed = output_for(output, QUANTITY_DELAY, ALL_CLASSES);
         *delay_of(solution, ALL_CLASSES) = summary_of_tables(
             job, &mixed, result_total_delay_moments(solution->result), 2, weights, tables);
     }

@@ -97,15 +97,19 @@ Stream stream_dbmap(Job *job, size_t outcome_count, const MarkovOutcome *outcome
 
 /* Zeroes each batch that is negligible beside a smaller one, and counts the rest. Up to two
  * packets of a class are never traded for fewer, since a rare class queues only through them. */
-static size_t drop_negligible(Job *job, Matrix pmf) {
+static size_t drop_negligible(Job *job, Matrix pmf, double *left_out) {
     double *likeliest = job_doubles(job, pmf.columns);
     size_t kept = 0;
     for (size_t high = 0; high < pmf.rows; high++) {
+        job_checkpoint(job);
         double *row = matrix_row(pmf, high);
         for (size_t low = 0; low < pmf.columns; low++) {
             double rival = fmax(high > 2 ? likeliest[low] : 0, low > 2 ? likeliest[low - 1] : 0);
             likeliest[low] = fmax(row[low], rival);
-            row[low] = row[low] > NEGLIGIBLE_BATCH * rival ? row[low] : 0;
+            if (row[low] <= NEGLIGIBLE_BATCH * rival) {
+                *left_out += row[low];
+                row[low] = 0;
+            }
             kept += row[low] > 0;
         }
     }
@@ -119,12 +123,16 @@ Stream stream_independent(Job *job, const SlotArrivals *arrivals) {
         stream.rates[c] = arrivals->counts[c].mean;
         double pair = pow(fmin(1, fmax(stream.rates[c], 1e-100)), 2);
         lengths[c] = count_reach(&arrivals->counts[c], NEGLIGIBLE_BATCH * pair) + 1;
+        if (lengths[c] <= count_largest(&arrivals->counts[c])) {
+            stream.left_out += NEGLIGIBLE_BATCH * pair;
+        }
     }
     double batches = (double)lengths[0] * (double)lengths[1];
     job_require_budget(job, 10 * batches, batches * (sizeof(double) + sizeof(Emission)),
                        "Lower the arrival rates or the batch sizes.");
     Matrix pmf = arrivals_joint_pmf(job, arrivals, lengths[CLASS_HIGH], lengths[CLASS_LOW]);
-    Emission *emissions = job_alloc(job, drop_negligible(job, pmf), sizeof *emissions);
+    Emission *emissions =
+        job_alloc(job, drop_negligible(job, pmf, &stream.left_out), sizeof *emissions);
     for (size_t high = 0; high < pmf.rows; high++) {
         for (size_t low = 0; low < pmf.columns; low++) {
             double probability = matrix_row(pmf, high)[low];

@@ -26,7 +26,8 @@ typedef struct {
     double rates[2];           /* packets a slot, by class */
     size_t most[2];            /* the largest number of packets in an emission, by class */
     size_t most_together;
-    const SlotArrivals *whole; /* set when rare batches may have been left out of the emissions */
+    double left_out;           /* a bound on the chance of the batches that have no emission */
+    const SlotArrivals *whole; /* independent arrivals only: with those batches too */
 } Stream;
 
 /* Chances per slot. Each pair sums to 1; both are given so that neither loses digits. */
