@@ -265,8 +265,9 @@ Finding search_run(Job *job, const Search *search) {
         value = next_value(state);
     }
     size_t index = closest_index(state);
-    Finding finding = {worst_miss(state->trials[index]) == 0, state->trials[index], NULL};
+    Finding finding = {.met = worst_miss(state->trials[index]) == 0, .best = state->trials[index]};
     const Trial *before = trial_at(state, index - 1);
+    finding.saturated = before != NULL && before->kind == TRIAL_UNSTABLE;
     const Trial *after = finding.met ? NULL : trial_at(state, index + 1);
     if (before != NULL && before->kind == TRIAL_UNSOLVED) {
         finding.unsolved = before;

@@ -41,6 +41,7 @@ typedef struct {
     bool met;
     const Trial *best;     /* the answer, or else the closest miss, or else the first trial */
     const Trial *unsolved; /* a trial that may hide a better answer; NULL for none */
+    bool saturated;        /* the next value toward the goal is unstable */
 } Finding;
 
 Finding search_run(Job *job, const Search *search);

@@ -204,6 +204,11 @@ static Reply reply_sized(const Sizing *sizing, const Search *search, Finding fin
                          sizing->largest ? "larger" : "smaller",
                          describe_failure(sizing, finding.unsolved)));
     }
+    if (finding.saturated) {
+        warn(job, warnings, "stability-limit",
+             "Stability sets this value, not the targets: one step further, a queue grows without "
+             "bound. Add a delay target for the lowest class.");
+    }
     double value = finding.best->value;
     if (value == (sizing->largest ? search->max : search->min)) {
         warn(job, warnings, "range-end",

@@ -71,6 +71,13 @@ START_TEST(an_end_of_the_range_may_be_the_answer) {
 }
 END_TEST
 
+START_TEST(a_value_that_only_stability_limits_says_so) {
+    json_t *answer = size(MM1, RATES, "largest", "{'metric':'/total/load','max':1.5}");
+    assert_close(number_at(answer, "/value"), 1, 1e-6);
+    ck_assert_str_eq(string_at(answer, "/warnings/0/code"), "stability-limit");
+}
+END_TEST
+
 START_TEST(infeasible_gives_the_closest_point_and_its_miss) {
     json_t *answer =
         size(ERLANG, STAGES, "smallest", "{'metric':'/total/load','max':1}," MEAN_AT_MOST(1.5));
@@ -151,6 +158,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_whole_field_is_sized_exactly);
     tcase_add_test(tests, two_targets_leave_a_window);
     tcase_add_test(tests, an_end_of_the_range_may_be_the_answer);
+    tcase_add_test(tests, a_value_that_only_stability_limits_says_so);
     tcase_add_test(tests, infeasible_gives_the_closest_point_and_its_miss);
     tcase_add_test(tests, a_range_that_is_all_unstable_is_infeasible);
     tcase_add_test(tests, classes_may_have_any_name);
