@@ -1,7 +1,7 @@
 #include "api/planning/search.h"
 
-#include "api/planning/crossing.h"
 #include "api/planning/digits.h"
+#include "api/planning/split.h"
 
 #include <math.h>
 
@@ -13,7 +13,6 @@ enum {
 
 static const double WINDOW_TOLERANCE = 1e-13; /* between opposing bounds */
 static const double CLOSEST_TOLERANCE = 1e-4; /* for the closest miss */
-static const double SMALLEST_VALUE = 1e-30;   /* the least that a request may hold */
 static const double NOISE = 1e-9;             /* in a miss */
 
 typedef struct {
@@ -52,23 +51,6 @@ static bool worsens(const Trial *from, const Trial *to) {
     return false;
 }
 
-/* A value strictly between two trials, or NaN when they are within `tolerance`. */
-static double between(const State *state, const Trial *one, const Trial *other, double tolerance) {
-    double low = fmin(one->value, other->value);
-    double high = fmax(one->value, other->value);
-    double middle = low > 0 && high > 4 * low ? sqrt(low * high) : (low + high) / 2;
-    if (state->search->whole) {
-        middle = floor(middle);
-    } else if (high - low <= fmax(tolerance * fabs(low), SMALLEST_VALUE)) {
-        return NAN;
-    } else {
-        middle = low == 0 ? high / 16 : middle;
-        bool wide = high - low > SEARCH_TOLERANCE * fabs(low);
-        middle = round_to_digits(middle, wide ? TIDY_DIGITS : PRINTED_DIGITS);
-    }
-    return middle > low && middle < high ? middle : NAN;
-}
-
 /* Whether the bounds may be met between `edge`, the last trial with an answer, and the stretch
  * without one. `inner` is its other neighbour, whose trend spares the costly solves at that edge.
  */
@@ -76,24 +58,16 @@ static bool edge_is_promising(const State *state, const Trial *edge, const Trial
     return is_answered(inner) ? !worsens(inner, edge) : state->climbed || inner != NULL;
 }
 
-/* The next value between a trial that misses, at `index`, and the next, which does not. It aims
- * just past the estimated edge, so that two good estimates in a row enclose it. */
+/* The next value between a trial that misses, at `index`, and the next, which does not. */
 static double close_in(const State *state, size_t index) {
     const Trial *near = state->trials[index];
     const Trial *far = state->trials[index + 1];
-    const Trial *inner = state->latest == near ? near : far;
-    const Trial *outer = trial_at(state, inner == near ? index - 1 : index + 2);
-    double middle = between(state, near, far, SEARCH_TOLERANCE);
-    if (isnan(middle) || !is_answered(near) || !is_answered(outer)) {
-        return middle;
+    bool from_near = state->latest == near;
+    const Trial *outer = trial_at(state, from_near ? index - 1 : index + 2);
+    if (!is_answered(near) || !is_answered(outer)) {
+        return split_in_half(state->search, near, far, SEARCH_TOLERANCE);
     }
-    double edge = crossing_estimate(outer, inner, inner == near ? far : near);
-    double inward = copysign(1, (near->value + far->value) / 2 - edge);
-    double aim =
-        state->search->whole
-            ? inward * (floor(inward * edge) + 1)
-            : round_to_digits(edge + inward * 0.4 * SEARCH_TOLERANCE * fabs(edge), TIDY_DIGITS);
-    return (aim - near->value) * (far->value - aim) > 0 ? aim : middle;
+    return split_at_edge(state->search, outer, from_near ? near : far, from_near ? far : near);
 }
 
 /* The next value to try between trials `index` and `index` + 1, the first of which misses. */
@@ -118,7 +92,7 @@ static double split_gap(const State *state, size_t index) {
         promising = near->kind != far->kind;
         tolerance = near->kind == TRIAL_UNSOLVED || far->kind == TRIAL_UNSOLVED ? 0.1 : tolerance;
     }
-    return promising ? between(state, near, far, tolerance) : NAN;
+    return promising ? split_in_half(state->search, near, far, tolerance) : NAN;
 }
 
 static size_t closest_index(const State *state) {
@@ -169,7 +143,8 @@ static double split_widest_gap(const State *state) {
     double widest = 0;
     for (size_t i = 0; i + 1 < state->count && state->count < BLIND_TRIALS; i++) {
         double width = fabs(state->trials[i]->value - state->trials[i + 1]->value);
-        double middle = between(state, state->trials[i], state->trials[i + 1], SEARCH_TOLERANCE);
+        double middle =
+            split_in_half(state->search, state->trials[i], state->trials[i + 1], SEARCH_TOLERANCE);
         if (state->trials[i]->kind != TRIAL_UNSOLVED && width > widest && !isnan(middle)) {
             widest = width;
             value = middle;
@@ -193,7 +168,7 @@ static double approach_closest(const State *state) {
             continue;
         }
         double gap = sides[s]->value - closest->value;
-        double next = between(state, closest, sides[s], CLOSEST_TOLERANCE);
+        double next = split_in_half(state->search, closest, sides[s], CLOSEST_TOLERANCE);
         if (!isnan(next) && !is_answered(sides[1 - s])) {
             /* At an end, one short step tells whether the miss shrinks inward. */
             double step = state->search->whole ? 1 : CLOSEST_TOLERANCE / 2 * fabs(closest->value);

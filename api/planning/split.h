@@ -1,0 +1,12 @@
+/* Where to try next between two trials. Each gives NaN when no value is left between them. */
+#pragma once
+
+#include "api/planning/search.h"
+
+/* The middle, by ratio when the gap is wide. Real trials within `tolerance` leave no value. */
+double split_in_half(const Search *search, const Trial *one, const Trial *other, double tolerance);
+
+/* One of `inner` and `opposite` meets every bound and the other does not; `outer` lies beyond
+ * `inner`. All three have answers. Interpolates where the misses are smooth, and else halves. */
+double split_at_edge(const Search *search, const Trial *outer, const Trial *inner,
+                     const Trial *opposite);
