@@ -9,11 +9,25 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
-from support.service import wait_until
+from support.service import PATIENCE
 
 FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--no-proxy-server",
          "--disable-background-networking", "--disable-component-update", "--disable-sync",
          "--disable-dev-shm-usage", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+
+AWAIT_OUTCOME = """
+const [operation, done] = arguments;
+const part = (name) => document.getElementById(`${operation}-${name}`);
+(function look() {
+  if (!part("answer").hidden && !part("answer").matches(".stale")) {
+    done("");
+  } else if (!part("problem").hidden && part("status").textContent === "") {
+    done(part("problem").textContent);
+  } else {
+    setTimeout(look, 10);
+  }
+})();
+"""
 
 READ_PLOT = """
 const canvas = document.querySelectorAll(arguments[0])[arguments[1]];
@@ -50,6 +64,7 @@ def start_chromium(downloads):
 class Page:
     def __init__(self, driver):
         self.driver = driver
+        driver.set_script_timeout(PATIENCE)
 
     def resize(self, width, height):
         self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
@@ -93,13 +108,7 @@ class Page:
 
     def outcome(self, operation="solve"):
         """Waits for the question to settle. Returns its problem, or "" for an answer."""
-        settled = wait_until(lambda: self.driver.execute_script("""
-            const part = (name) => document.getElementById(`${arguments[0]}-${name}`);
-            const answered = !part("answer").hidden && !part("answer").matches(".stale");
-            const failed = !part("problem").hidden && part("status").textContent === "";
-            return answered ? [""] : failed ? [part("problem").textContent] : null;
-            """, operation))
-        return settled[0]
+        return self.driver.execute_async_script(AWAIT_OUTCOME, operation)
 
     def wait(self, operation="solve"):
         problem = self.outcome(operation)
