@@ -47,7 +47,7 @@ double *count_pmf(Job *job, const Count *count, size_t length);
 /* The largest step in which the count moves: a batch, or its largest listed value. */
 size_t count_grain(const Count *count);
 
-/* The greatest common divisor of the values, of which one is above 0. */
+/* The greatest common divisor of the values; 0 for the constant 0. */
 size_t count_stride(const Count *count);
 
 /* About how many products evaluate the pgf. */

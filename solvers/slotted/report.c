@@ -59,7 +59,7 @@ static double complex evaluate_completed(Job *job, const void *model, double com
            (1 + count_at(&pgf->added, offset).rise);
 }
 
-static Pgf completed(Job *job, Pgf part, Count added, double grain, double slack) {
+static Pgf completed(Job *job, Pgf part, Count added, double slack) {
     job_require_budget(job, 100 * part.operations, 0, part.advice);
     Completed *model = job_alloc(job, 1, sizeof *model);
     *model = (Completed){part, 1 / creal(pgf_at(job, &part, 0)), count_above_least(job, &added)};
@@ -69,21 +69,28 @@ static Pgf completed(Job *job, Pgf part, Count added, double grain, double slack
     pgf.shift = count_least(&added);
     size_t largest = count_largest(&model->added);
     pgf.bound = part.bound > 0 && largest != UNBOUNDED ? part.bound + largest : 0;
-    pgf.grain = grain;
+
     pgf.rounding = DBL_EPSILON / slack;
     return pgf;
 }
 
 static Pgf queue_pgf(Job *job, const SlotTraffic *traffic, const SlotTransforms *transforms,
                      size_t part) {
-    return completed(job, transforms->queues[part], count_constant(job, 0),
-                     traffic_packet_grain(traffic), part == CLASS_HIGH ? 1 : transforms->slack);
+    static const char *const names[] = {"the high queue length", "the low queue length",
+                                        "the total queue length"};
+    Pgf pgf = transforms->queues[part];
+    pgf.name = names[part];
+    pgf.grain = traffic_packet_grain(traffic);
+    pgf.period = part == CLASS_HIGH ? 0 : count_stride(&traffic->arrivals.counts[CLASS_LOW]);
+    return completed(job, pgf, count_constant(job, 0), part == CLASS_HIGH ? 1 : transforms->slack);
 }
 
 static Pgf delay_pgf(Job *job, const SlotTraffic *traffic, const SlotTransforms *transforms,
                      size_t c) {
-    return completed(job, transforms->waits[c], traffic->services[c], traffic_work_grain(traffic),
-                     c == CLASS_HIGH ? 1 : transforms->slack);
+    Pgf pgf = transforms->waits[c];
+    pgf.name = c == CLASS_HIGH ? "the high delay" : "the low delay";
+    pgf.grain = traffic_work_grain(traffic);
+    return completed(job, pgf, traffic->services[c], c == CLASS_HIGH ? 1 : transforms->slack);
 }
 
 static Table queue_table(Job *job, const SlotTraffic *traffic, const SlotTransforms *transforms,

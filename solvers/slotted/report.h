@@ -13,8 +13,8 @@ typedef struct {
     double covariance;
 } QueueMoments;
 
-/* Each pgf needs only its `evaluate`, `model`, `operations` and `advice`, and a `bound` if it has
- * one. It may be off by a constant factor. */
+/* Each pgf needs only its `evaluate`, `model`, `operations` and `advice`, and a `bound` or `period`
+ * if it has one. It may be off by a constant factor. */
 typedef struct {
     Pgf queues[3];
     const Table *high_queue; /* if set, takes the place of queues[CLASS_HIGH] */

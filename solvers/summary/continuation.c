@@ -44,16 +44,16 @@ bool tail_is_geometric(Job *job, const Pgf *pgf, Radius *radius, const Contour *
     return accounts_for_pgf(job, pgf, radius->inside, contour, count);
 }
 
-bool tail_is_smooth(Job *job, const Pgf *pgf, Radius *radius, const Contour *contour,
+bool tail_is_smooth(Job *job, const Pgf *pgf, Radius *radius, size_t period, const Contour *contour,
                     size_t count) {
-    if ((double)count < fmax(2 * pgf->grain, 8 * SMOOTH_TAIL_EVALUATIONS)) {
+    if ((double)count < fmax(2 * pgf->grain, 8 * SMOOTH_TAIL_EVALUATIONS * (double)period)) {
         return false;
     }
     pgf_narrow_radius(job, pgf, radius, radius->inside / (10 * VANISHING_EXPONENT));
     /* Uneven steps, so that no ripple passes through 0 at them all. */
     for (size_t step = 1; step <= 6; step++) {
         size_t k = count - step - (step - 1) * step * (count / 97);
-        Estimate smooth = pgf_smooth_tail(job, pgf, radius->inside, (double)k);
+        Estimate smooth = pgf_smooth_tail(job, pgf, radius->inside, period, (double)k);
         double exact = contour->tail[k].value;
         if (!(fabs(smooth.value - exact) + smooth.error < SMOOTH_ERROR * exact)) {
             return false;
@@ -65,13 +65,15 @@ bool tail_is_smooth(Job *job, const Pgf *pgf, Radius *radius, const Contour *con
 typedef struct {
     Job *job;
     Pgf pgf;
+    size_t period;
     double log_radius;
     double log_amplitude; /* Chernoff: the tail is under exp(log_amplitude - 0.9 log_radius k) */
 } SmoothSource;
 
-void *smooth_tail_source(Job *job, const Pgf *pgf, Radius radius) {
+void *smooth_tail_source(Job *job, const Pgf *pgf, Radius radius, size_t period) {
     SmoothSource *source = job_alloc(job, 1, sizeof *source);
-    *source = (SmoothSource){job, *pgf, radius.inside, pgf_log_at(job, pgf, 0.9 * radius.inside)};
+    *source =
+        (SmoothSource){job, *pgf, period, radius.inside, pgf_log_at(job, pgf, 0.9 * radius.inside)};
     return source;
 }
 
@@ -81,16 +83,18 @@ double smooth_tail(void *source, double k) {
     if (0.9 * from->log_radius * k - from->log_amplitude > VANISHING_EXPONENT) {
         return 0;
     }
-    Estimate tail = pgf_smooth_tail(from->job, &from->pgf, from->log_radius, k);
+    Estimate tail = pgf_smooth_tail(from->job, &from->pgf, from->log_radius, from->period, k);
     double error = tail.error / fmax(tail.value, 1e-12);
     if (!(error < 1e-3)) {
         job_fail(from->job, JOB_NOT_CONVERGED,
-                 "A tail is too long to tabulate and too uneven to estimate. Ask for moments "
-                 "alone, or for lower percentiles and thresholds.");
+                 "The tail of %s is too long to tabulate and too uneven to estimate. Ask for "
+                 "moments alone, or for lower percentiles and thresholds.",
+                 from->pgf.name);
     }
     if (error > 1e-6) {
         job_warn(from->job, "reduced-accuracy",
-                 "Far percentiles and exceedance probabilities may be off by up to 0.1%%.");
+                 "Far percentiles and exceedance probabilities of %s may be off by up to 0.1%%.",
+                 from->pgf.name);
     }
     return tail.value > tail.error ? tail.value : 0;
 }

@@ -8,8 +8,9 @@ bool tail_is_geometric(Job *job, const Pgf *pgf, Radius *radius, const Contour *
                        size_t count);
 
 /* Whether pgf_smooth_tail gives the entries just before `count`. */
-bool tail_is_smooth(Job *job, const Pgf *pgf, Radius *radius, const Contour *contour, size_t count);
+bool tail_is_smooth(Job *job, const Pgf *pgf, Radius *radius, size_t period, const Contour *contour,
+                    size_t count);
 
 /* The source and the function for a Table's far_tail, when the tail is smooth. */
-void *smooth_tail_source(Job *job, const Pgf *pgf, Radius radius);
+void *smooth_tail_source(Job *job, const Pgf *pgf, Radius radius, size_t period);
 double smooth_tail(void *source, double k);

@@ -86,8 +86,9 @@ bool contour_add_circle(Job *job, Contour *contour, const Pgf *pgf, double log_r
     Scales scales = sample(job, fft, pgf, log_radius, values);
     if (!isfinite(scales.mass + scales.tail)) {
         job_fail(job, JOB_NOT_CONVERGED,
-                 "A generating function could not be evaluated. The load may be too near 1; "
-                 "moments alone may still be available.");
+                 "The generating function of %s could not be evaluated. The load may be too near "
+                 "1; moments alone may still be available.",
+                 pgf->name);
     }
     circle_coefficients(job, fft, values);
     Scales noise = noise_of(fft.size, values);

@@ -124,11 +124,13 @@ static Forecast forecast(const Inversion *inversion) {
                       demand_count(&inversion->demand, (double)last, log_tail, decay)};
 }
 
-/* Each percentile takes some 30 smooth tails to find. */
-static bool smooth_tail_pays(const Inversion *inversion, Forecast needed) {
+/* Each percentile takes some 12 smooth tails to find. */
+static bool smooth_tail_pays(const Inversion *inversion, Forecast needed, size_t period) {
     const Output *output = &inversion->demand.output;
-    double tails = 30 * (double)output->percentile_count + (double)output->threshold_count;
-    return needed.all > 4 * (tails * SMOOTH_TAIL_EVALUATIONS + needed.pmf);
+    double tails = 12 * (double)output->percentile_count + (double)output->threshold_count;
+    double evaluations = tails * SMOOTH_TAIL_EVALUATIONS * (double)period;
+    return needed.pmf <= (double)inversion->count && needed.all > 4 * (evaluations + needed.pmf) &&
+           job_within_budget(inversion->job, 6 * evaluations * inversion->pgf->operations, 0);
 }
 
 static bool try_to_continue(Inversion *inversion, Table *table) {
@@ -142,12 +144,15 @@ static bool try_to_continue(Inversion *inversion, Table *table) {
         return true;
     }
     Forecast needed = forecast(inversion);
-    if (needed.pmf <= (double)inversion->count && smooth_tail_pays(inversion, needed) &&
-        tail_is_smooth(job, pgf, &inversion->radius, contour, judged)) {
-        *table = table_of(inversion, (size_t)fmax((double)judged, ceil(needed.pmf)));
-        table->far_tail = smooth_tail;
-        table->source = smooth_tail_source(job, pgf, inversion->radius);
-        return true;
+    size_t periods[] = {1, pgf->period};
+    for (size_t i = 0; i < (pgf->period > 1 ? 2 : 1); i++) {
+        if (smooth_tail_pays(inversion, needed, periods[i]) &&
+            tail_is_smooth(job, pgf, &inversion->radius, periods[i], contour, judged)) {
+            *table = table_of(inversion, (size_t)fmax((double)judged, ceil(needed.pmf)));
+            table->far_tail = smooth_tail;
+            table->source = smooth_tail_source(job, pgf, inversion->radius, periods[i]);
+            return true;
+        }
     }
     return false;
 }
@@ -161,8 +166,9 @@ static bool try_with_warning(const Inversion *inversion, Table *table) {
         return false;
     }
     job_warn(inversion->job, "reduced-accuracy",
-             "Rounding limits a distribution: its pmf may be off by up to 1e-5 of an entry or "
-             "1e-10, and its tail probabilities by up to 1e-4 of their value or 1e-16.");
+             "Rounding limits the distribution of %s: its pmf may be off by up to 1e-5 of an entry "
+             "or 1e-10, and its tail probabilities by up to 1e-4 of their value or 1e-16.",
+             inversion->pgf->name);
     *table = table_of(inversion, count);
     return true;
 }
@@ -206,9 +212,4 @@ void invert_pgf_pair(Job *job, const Pgf pgfs[2], const Output *output, Table ta
         count = ceil(1.25 * count);
     }
     tables[1] = invert(job, &pgfs[1], output, count);
-}
-
-void require_inversion_budget(Job *job, const Pgf *pgf, const Output *output) {
-    Inversion inversion = inversion_start(job, pgf, output, 0);
-    first_size(&inversion);
 }

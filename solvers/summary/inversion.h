@@ -10,6 +10,3 @@ Table invert_pgf(Job *job, const Pgf *pgf, const Output *output);
 
 /* Two tables that also answer `output` for any mixture of the two. Put the shorter tail first. */
 void invert_pgf_pair(Job *job, const Pgf pgfs[2], const Output *output, Table tables[2]);
-
-/* Refuses at once an inversion whose first step is already too costly. */
-void require_inversion_budget(Job *job, const Pgf *pgf, const Output *output);

@@ -64,18 +64,31 @@ double pgf_log_z_under(Job *job, const Pgf *pgf, double log_z, double ceiling) {
     return under;
 }
 
+/* At y = z^period, the series of every period-th tail from P(X > first) on, times |z|^first. */
+static double complex thinned_tails(Job *job, const Pgf *pgf, size_t period, double first,
+                                    double log_r, double angle) {
+    double complex sum = 0;
+    for (size_t root = 0; root < period; root++) {
+        double turned = angle + 2 * M_PI * (double)root / (double)period;
+        double complex offset = circle_offset(log_r, turned);
+        sum += (pgf_at(job, pgf, offset) - 1) / offset * cexp(-I * turned * first);
+    }
+    return sum / (double)period;
+}
+
 /* With T(z) = (P(z) - 1) / (z - 1) and 2k nodes z_j on a circle of radius r,
  *     P(X > k) r^k = (1 / k) sum over j < k of (-1)^j Im T(z_j).
  * Averaging the partial sums over and over (Euler's summation) needs only the first terms. */
-Estimate pgf_smooth_tail(Job *job, const Pgf *pgf, double log_radius, double k) {
+Estimate pgf_smooth_tail(Job *job, const Pgf *pgf, double log_radius, size_t period, double k) {
     enum { TERMS = SMOOTH_TAIL_EVALUATIONS, AVERAGINGS = 20 };
     /* Aliasing is exp(-2 * 10.5) of the answer, and rounding grows by exp(10.5). */
     double log_r = log_radius - 10.5 / k;
+    double first = fmod(k, (double)period);
     double sums[TERMS];
     double sum = 0;
     for (size_t j = 0; j < TERMS; j++) {
-        double complex offset = circle_offset(log_r, M_PI * ((double)j + 0.5) / k);
-        double term = cimag((pgf_at(job, pgf, offset) - 1) / offset);
+        double angle = M_PI * ((double)j + 0.5) / (k - first);
+        double term = cimag(thinned_tails(job, pgf, period, first, log_r, angle));
         sum += j % 2 == 0 ? term : -term;
         sums[j] = sum;
     }
@@ -89,6 +102,6 @@ Estimate pgf_smooth_tail(Job *job, const Pgf *pgf, double log_radius, double k) 
     for (size_t j = last / 2; j < last; j++) {
         error = fmax(error, fabs(sums[j] - sums[last]));
     }
-    double scale = exp(-log_r * k) / k;
+    double scale = exp(-log_r * k) * (double)period / (k - first);
     return (Estimate){sums[last] * scale, error * scale};
 }

@@ -15,8 +15,10 @@ typedef struct {
     size_t shift;       /* the table is that of X + shift */
     size_t bound;       /* X < bound; 0 when no bound is known */
     double grain;       /* the longest jump, such as a batch, that leaves corners in the tail */
+    size_t period;      /* of a ripple that the tail may keep for ever; 0 for none */
     double operations;  /* for one evaluation */
     double rounding;    /* the error of P near z = 1, where a high load makes it more than 1e-15 */
+    const char *name;   /* for messages, such as "the low delay" */
     const char *advice; /* what to reduce when the inversion costs too much */
 } Pgf;
 
@@ -48,6 +50,7 @@ typedef struct {
 
 enum { SMOOTH_TAIL_EVALUATIONS = 72 };
 
-/* P(X > k) for one large k, from a few evaluations near z = 1. It holds only where the tail is
- * smooth: ripples much shorter than k are averaged out, and `error` does not show them. */
-Estimate pgf_smooth_tail(Job *job, const Pgf *pgf, double log_radius, double k);
+/* P(X > k) for one large k, from so many evaluations near each root of z^period = 1. It holds only
+ * where every period-th tail lies on a smooth curve: other ripples much shorter than k are averaged
+ * out, and `error` does not show them. */
+Estimate pgf_smooth_tail(Job *job, const Pgf *pgf, double log_radius, size_t period, double k);

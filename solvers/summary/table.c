@@ -77,27 +77,48 @@ static double mixture_mass(const Mixture *mixture, size_t k) {
     return mass;
 }
 
-/* The smallest k with P(X > k) <= tail. */
+typedef struct {
+    double k;
+    double tail; /* P(X > k) */
+} Point;
+
+static Point point_at(const Mixture *mixture, double k) {
+    return (Point){k, mixture_tail(mixture, k)};
+}
+
+/* Where a geometric tail through the two points reaches `tail`; not finite when there is none. */
+static double geometric_guess(Point from, Point to, double tail) {
+    return ceil(from.k + (to.k - from.k) * log(tail / from.tail) / log(to.tail / from.tail));
+}
+
+/* The smallest k with P(X > k) <= tail. A far tail is costly, so guesses come before halving. */
 static double first_below(Job *job, const Mixture *mixture, double tail) {
+    enum { GUESSES = 8, FAR = 256 };
     tail *= 1 + TIE_TOLERANCE;
-    double above = -1;
-    double below = 0;
-    while (!(mixture_tail(mixture, below) <= tail)) {
-        if (below > LARGEST_WHOLE / 4) {
+    Point above = {-1, 1};
+    Point below = point_at(mixture, 0);
+    while (!(below.tail <= tail)) {
+        if (below.k > LARGEST_WHOLE / 16) {
             job_fail(job, JOB_NOT_CONVERGED, "A distribution's tail does not fall to %g.", tail);
         }
+        double guess = below.k > FAR ? 1.2 * geometric_guess(above, below, tail) : 0;
         above = below;
-        below = 2 * below + 1;
+        below = point_at(mixture, fmin(fmax(2 * below.k + 1, floor(guess)), 8 * below.k + 1));
     }
-    while (below - above > 1) {
-        double middle = floor((above + below) / 2);
-        if (mixture_tail(mixture, middle) <= tail) {
-            below = middle;
-        } else {
-            above = middle;
+    Point latest[2] = {above, below};
+    for (int step = 0; below.k - above.k > 1; step++) {
+        double k = floor((above.k + below.k) / 2);
+        if (step < GUESSES && below.k > FAR) {
+            double guess = geometric_guess(latest[0], latest[1], tail);
+            if (guess >= above.k && guess <= below.k + 1 && latest[1].tail > 0) {
+                k = fmin(fmax(guess, above.k + 1), below.k - 1);
+            }
         }
+        latest[0] = latest[1];
+        latest[1] = point_at(mixture, k);
+        *(latest[1].tail <= tail ? &below : &above) = latest[1];
     }
-    return below;
+    return below.k;
 }
 
 static void add_pmf(Job *job, const Output *output, const Mixture *mixture, Summary *summary) {

@@ -73,7 +73,7 @@ static const Known KNOWN[] = {
     {poisson_pgf, poisson_mass, 0.01, 100},      {poisson_pgf, poisson_mass, 3000, 5000},
     {double_pole_pgf, double_pole_mass, 2, 300}, {double_pole_pgf, double_pole_mass, 5000, 300000},
     {branch_pgf, branch_mass, 0.5, 100},         {branch_pgf, branch_mass, 4000, 200000},
-    {periodic_pgf, periodic_mass, 0.3, 200},     {periodic_pgf, periodic_mass, 1000, 150000},
+    {periodic_pgf, periodic_mass, 0.3, 200},     {periodic_pgf, periodic_mass, 3000, 450000},
     {hidden_pgf, hidden_mass, 2000, 100000},
 };
 
@@ -95,7 +95,12 @@ START_TEST(tables_meet_the_promised_accuracy) {
     output.percentiles = percentiles;
     output.threshold_count = COUNT_OF(thresholds);
     output.thresholds = thresholds;
-    Pgf pgf = {.evaluate = known->pgf, .model = known, .operations = 50, .advice = ""};
+    Pgf pgf = {.evaluate = known->pgf,
+               .model = known,
+               .period = known->pgf == periodic_pgf ? 3 : 0,
+               .operations = 50,
+               .name = "X",
+               .advice = ""};
     Table table = invert_pgf(job, &pgf, &output);
     Summary summary = summary_of_table(job, &output, (Moments){0}, &table);
 

@@ -9,6 +9,7 @@
 typedef struct {
     Capped packets;
     Number rise; /* the sum of its terms, less 1, to full precision */
+    bool scales; /* it is the arrivals' own pmf, times 1 + rise */
 } SlotMark;
 
 /* Of a polynomial f, between the marks A and V. */

@@ -35,7 +35,9 @@ static inline SlotPackets slot_packets(Job *job, const Intake *intake, Number lo
     const SlotArrivals *arrivals = &intake->traffic->arrivals;
     size_t length = lesser(intake->length, intake_strides(intake) + 1);
     Chord lows = count_at(&arrivals->counts[CLASS_LOW], low);
-    SlotPackets slot = {{capped_zeros(job, length), lows.rise}, capped_zeros(job, length)};
+    SlotPackets slot = {
+        {capped_zeros(job, length), lows.rise, arrivals->form == ARRIVALS_INDEPENDENT},
+        capped_zeros(job, length)};
     if (arrivals->form == ARRIVALS_SWITCH) {
         slot_add_switch(&slot, intake, low);
     } else if (arrivals->form == ARRIVALS_JOINT) {
@@ -60,18 +62,42 @@ static inline SlotMark timed_slot(Job *job, const Intake *intake, Number time) {
         Number *term = &packets.terms[lesser(k, packets.length - 1)];
         *term = plus(*term, scaled(intake->mass[k], one_plus(time)));
     }
-    return (SlotMark){packets, time};
+    return (SlotMark){packets, time, true};
 }
 
 /* A mark for the slots that a service has left, whatever arrives in them. */
 static inline SlotMark time_alone(Job *job, Number time) {
-    return (SlotMark){capped_constant(job, one_plus(time)), time};
+    return (SlotMark){capped_constant(job, one_plus(time)), time, false};
 }
 
-#define NO_SLOPE ((SlotMark){CAPPED_ZERO, constant(0)})
+#define NO_SLOPE ((SlotMark){CAPPED_ZERO, constant(0), true})
 
 static inline Capped in_packets(Job *job, const Intake *intake, Capped strides) {
     return capped_spread(job, strides, intake->stride, intake->most);
+}
+
+static inline void add_pmf_multiple(Capped sum, Number weight, const double *pmf) {
+    for (size_t k = 0; k < sum.length; k++) {
+        sum.terms[k] = plus(sum.terms[k], scaled(pmf[k], weight));
+    }
+}
+
+/* Marks that only scale the arrivals factor out of each power, which leaves nothing to multiply. */
+static inline CappedChord scaled_service_chord(Job *job, const Count *service, Matrix spans,
+                                               SlotMark a, SlotMark v) {
+    CappedChord chord = {.value = capped_zeros(job, spans.columns),
+                         .slope = capped_zeros(job, v.packets.length > 0 ? spans.columns : 0)};
+    Power power = power_chord(0, a.rise, v.rise);
+    for (size_t i = 0; i < service->atom_count; i++) {
+        Atom atom = service->atoms[i];
+        size_t step = atom.value - (i > 0 ? service->atoms[i - 1].value : 0);
+        power = power_product(power, power_chord(step, a.rise, v.rise));
+        add_pmf_multiple(chord.slope, scaled(atom.probability, power.slope),
+                         matrix_row(spans, 2 * i));
+        add_pmf_multiple(chord.value, scaled(atom.probability, one_plus(power.rise)),
+                         matrix_row(spans, 2 * i + 1));
+    }
+    return chord;
 }
 
 /* By class, and counted in packets. */
@@ -86,8 +112,11 @@ static inline ServicePackets service_packets(Job *job, const Intake *intake, Slo
     CappedAlgebra algebra = {job, intake_strides(intake), 0};
     ServicePackets packets;
     for (size_t c = 0; c < 2; c++) {
-        CappedChord chord = service_chord(&algebra, &intake->traffic->services[c], slot,
-                                          c == CLASS_HIGH ? after_high : after_low);
+        const Count *service = &intake->traffic->services[c];
+        SlotMark after = c == CLASS_HIGH ? after_high : after_low;
+        CappedChord chord = intake->spans[c].rows > 0 && slot.scales && after.scales
+                                ? scaled_service_chord(job, service, intake->spans[c], slot, after)
+                                : service_chord(&algebra, service, slot, after);
         packets.whole[c] = in_packets(job, intake, chord.value);
         packets.elapsed[c] = in_packets(job, intake, chord.slope);
     }

@@ -1,25 +1,8 @@
-#define NUMBER_IS_REAL
-#include "solvers/slotted/expedited/arrivals.h"
+#include "solvers/slotted/expedited/intake.h"
 
 #include <float.h>
 
-/* Rarer than this in each slot, an event cannot move a tail of 1e-12 or a third moment. */
-static const double NEGLIGIBLE = 1e-30;
 static const double LARGEST_RATE = 1e100;
-
-/* Only a switch needs the counts past the cap, since they leave fewer ports for low packets. */
-static Intake intake_of(Job *job, const SlotTraffic *traffic, Capped pmf, size_t most) {
-    Intake intake = {traffic, most, count_stride(&traffic->arrivals.counts[CLASS_HIGH]), 0, NULL};
-    intake.length = (pmf.length - 1) / intake.stride + 1;
-    if (traffic->arrivals.form != ARRIVALS_SWITCH) {
-        intake.length = lesser(intake.length, intake_strides(&intake) + 1);
-    }
-    intake.mass = job_doubles(job, intake.length);
-    for (size_t k = pmf.length; k-- > 0;) {
-        intake.mass[lesser(k / intake.stride, intake.length - 1)] += pmf.terms[k];
-    }
-    return intake;
-}
 
 /* The high services that follow one idle slot or one low service, by the packets that they leave
  * waiting. In overload they outgrow a double, so they are counted per `entries` of those. */
@@ -110,41 +93,6 @@ static void add_queue(Job *job, Expedited *model, Capped pmf, const ServicePacke
         model->ahead[CLASS_LOW][i] = low_rate * tails.terms[i + 1];
         vector_add(top - i, model->ahead[CLASS_HIGH] + i, tails.terms[i + 1], model->starts);
     }
-}
-
-/* The fewest packets, at least 1, that are exceeded with a negligible probability. */
-static size_t reach_of(Capped packets, double negligible) {
-    double tail = 0;
-    for (size_t most = packets.length; most-- > 2;) {
-        tail += packets.terms[most];
-        if (tail > negligible) {
-            return most;
-        }
-    }
-    return 1;
-}
-
-static ServicePackets unmarked_services(Job *job, const Intake *intake) {
-    SlotMark unmarked = time_alone(job, 0);
-    return service_packets(job, intake, timed_slot(job, intake, 0), unmarked, unmarked);
-}
-
-static void narrow_intake(Job *job, Expedited *model, Capped pmf, const ServicePackets *services) {
-    double rarest = 1;
-    for (size_t c = 0; c < 2; c++) {
-        double rate = traffic_rate(model->traffic, c);
-        rarest = rate > 0 ? fmin(rarest, rate) : rarest;
-    }
-    model->negligible = NEGLIGIBLE * rarest;
-    size_t high = reach_of(services->whole[CLASS_HIGH], model->negligible);
-    size_t low = reach_of(services->whole[CLASS_LOW], model->negligible);
-    size_t stride = count_stride(&model->traffic->arrivals.counts[CLASS_HIGH]);
-    size_t reach = reach_of(pmf, model->negligible);
-    pmf.length = lesser(pmf.length, (reach > stride ? reach : stride) + 1);
-    model->intake = intake_of(job, model->traffic, pmf, high > low ? high : low);
-    ArenaMark scratch = arena_mark(&job->arena);
-    model->steps = unmarked_services(job, &model->intake).steps;
-    arena_rewind(&job->arena, scratch);
 }
 
 Expedited expedited_high_queue(Job *job, const ExpeditedProblem *problem) {

@@ -85,7 +85,7 @@ static void add_packets(Job *job, const Expedited *model, QueueMoments *moments)
 }
 
 static void require_budget(Job *job, const Expedited *model) {
-    job_require_budget(job, 8 * SERIES_COST * expedited_operations(model), 0, ADVICE);
+    job_require_budget(job, 8 * SERIES_COST * expedited_operations(model, model->steps), 0, ADVICE);
 }
 
 QueueMoments expedited_queue_moments(Job *job, const Expedited *model) {

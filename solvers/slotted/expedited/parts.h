@@ -11,6 +11,9 @@ typedef struct {
     size_t stride; /* they come in multiples of this */
     size_t length;
     double *mass; /* of k strides in a slot */
+    /* By class, where a service has few listed values s: rows 2 i and 2 i + 1 hold the pmfs of the
+     * strides in s - 1 and in s slots, for its i-th value. Otherwise no rows. */
+    Matrix spans[2];
 } Intake;
 
 static inline size_t intake_strides(const Intake *intake) {
@@ -32,8 +35,9 @@ typedef struct {
      * before, the rate of high packets that come to have n others waiting ahead. [BOTH]: for idle
      * slots. */
     double *ahead[3];
-    Intake intake; /* without the negligible */
-    double steps;  /* multiply-adds for the arrivals in both services, with their slopes */
+    Intake intake;       /* without the negligible */
+    double steps;        /* multiply-adds for the arrivals in both services, with their slopes */
+    double scaled_steps; /* the same when the marks only scale the arrivals */
 } Expedited;
 
 /* Refuses an unstable queue. High packets must have a rate above 0. */
@@ -44,8 +48,8 @@ Moments expedited_wait_moments(Job *job, const Expedited *model, size_t class_in
 
 SlotTransforms expedited_transforms(const Expedited *model);
 
-/* The operations in one evaluation of the low queue's pgf, in complex numbers. */
-static inline double expedited_operations(const Expedited *model) {
+/* The operations to find all passages in complex numbers, when the services take `steps`. */
+static inline double expedited_operations(const Expedited *model, double steps) {
     double walk = (double)model->capacity * (20 + (double)model->intake.most);
-    return 2 * (model->steps + 2 * walk) + traffic_operations(model->traffic) + 200;
+    return 2 * (steps + 2 * walk) + traffic_operations(model->traffic) + 200;
 }

@@ -64,7 +64,7 @@ static size_t high_wait_bound(const Expedited *model) {
 }
 
 SlotTransforms expedited_transforms(const Expedited *model) {
-    double once = expedited_operations(model);
+    double once = expedited_operations(model, model->steps);
     Pgf pgf = {.model = model, .operations = once, .advice = ADVICE};
     SlotTransforms transforms = {
         .queues = {pgf, pgf, pgf},
@@ -76,7 +76,12 @@ SlotTransforms expedited_transforms(const Expedited *model) {
     transforms.queues[BOTH].evaluate = evaluate_total_queue;
     transforms.queues[BOTH].operations = 2 * once;
     transforms.waits[CLASS_LOW].evaluate = evaluate_low_wait;
-    transforms.waits[CLASS_LOW].operations = 3 * once;
+    transforms.waits[CLASS_LOW].operations =
+        expedited_operations(model, model->scaled_steps) +
+        (model->traffic->arrivals.form == ARRIVALS_INDEPENDENT
+             ? 2 * expedited_operations(model, model->scaled_steps)
+             : 3 * once);
+    transforms.waits[CLASS_LOW].period = count_stride(&model->traffic->services[CLASS_HIGH]);
     transforms.waits[CLASS_HIGH].evaluate = evaluate_high_wait;
     transforms.waits[CLASS_HIGH].operations = 2 * model->steps + 10 * (double)model->capacity + 200;
     transforms.waits[CLASS_HIGH].bound = high_wait_bound(model);

@@ -59,5 +59,8 @@ SlotTransforms priority_transforms(const SlotTraffic *traffic) {
     transforms.queues[BOTH].evaluate = evaluate_total_queue;
     transforms.waits[CLASS_HIGH].evaluate = evaluate_high_wait;
     transforms.waits[CLASS_LOW].evaluate = evaluate_low_wait;
+    /* A high busy period lasts a whole number of these. */
+    transforms.waits[CLASS_LOW].period = count_stride(&traffic->services[CLASS_HIGH]) *
+                                         count_stride(&traffic->arrivals.counts[CLASS_HIGH]);
     return transforms;
 }
