@@ -4,6 +4,7 @@
 #include "api/slotted/modulated.h"
 
 enum { MAX_CAPACITY = 10000 };
+enum { ON_OFF, DBMAP }; /* the first two forms of arrivals */
 
 typedef struct {
     Buffer buffer;
@@ -34,10 +35,10 @@ static const void *read_model(Field request, const Link *link, Classes *classes)
     problem->buffer = read_buffer(field_member(request, "buffer"), classes);
     Field arrivals = field_member(request, "arrivals");
     if (is_single_description(arrivals, classes)) {
-        size_t form =
-            field_word(field_member(arrivals, "type"), NAMES("on-off", "dbmap", "switch", "joint"));
-        if (form < 2) {
-            problem->modulated = form == 0 ? read_slot_on_off(arrivals) : read_dbmap(arrivals);
+        size_t form = field_word(field_member(arrivals, "type"),
+                                 NAMES("on-off", "dbmap", "switch", "joint", SLOT_CLASS_FORMS));
+        if (form == ON_OFF || form == DBMAP) {
+            problem->modulated = form == ON_OFF ? read_slot_on_off(arrivals) : read_dbmap(arrivals);
             return problem;
         }
     }

@@ -6,6 +6,9 @@
 
 enum { MAX_BATCH = 1000, MAX_SLOT_SOURCES = 1000000, MAX_SLOT_OUTCOMES = 10000 };
 
+/* The types that describe one class. */
+#define SLOT_CLASS_FORMS "bernoulli", "poisson", "geometric", "binomial", "discrete"
+
 /* `arrivals` is the request's field: one description per class, `switch` or `joint`. A bit rate
  * becomes packets through `packet_bytes`, each class's mean size; they are 0 without a link. */
 SlotArrivals read_slot_arrivals(Field arrivals, const Link *link, const double packet_bytes[2]);

@@ -13,6 +13,7 @@ typedef struct {
     const char *owner; /* the key of the object around `json` */
     const char *key;
     json_t *json;
+    bool starved; /* the answer warns that a delay is null though packets are queued */
 } Node;
 
 static void require(Node node, bool holds, const char *law, double found) {
@@ -124,7 +125,9 @@ static void check_flow(Node node) {
             "throughput = arrival_rate * (1 - loss_ratio)", throughput);
     double length = member(json_object_get(node.json, "queue_length"), "mean");
     const json_t *delay = json_object_get(node.json, "delay");
-    require(node, agree(length, json_is_null(delay) ? 0 : throughput * member(delay, "mean")),
+    require(node,
+            json_is_null(delay) ? node.starved || agree(length, 0)
+                                : agree(length, throughput * member(delay, "mean")),
             "queue_length = throughput * delay", length);
     if (json_object_get(node.json, "utilization") != NULL) {
         double busy = member(node.json, "utilization");
@@ -142,7 +145,7 @@ static void check_answer(Node node) {
     const char *key = NULL;
     json_t *child = NULL;
     json_object_foreach(node.json, key, child) {
-        check_answer((Node){node.job, node.key, key, child});
+        check_answer((Node){node.job, node.key, key, child, node.starved});
     }
 }
 
@@ -165,7 +168,7 @@ static void check_problem(Node node, unsigned status) {
 }
 
 void require_sane_reply(Job *job, const Reply *reply) {
-    Node root = {job, "", "", NULL};
+    Node root = {job, "", "", NULL, false};
     if (strncmp(reply->content_type, "text/csv", strlen("text/csv")) == 0) {
         require(root, reply->size > 0 && reply->body[reply->size - 1] == '\n', "whole lines of CSV",
                 reply->size);
@@ -174,6 +177,8 @@ void require_sane_reply(Job *job, const Reply *reply) {
     root.json = json_loadb(reply->body, reply->size, JSON_REJECT_DUPLICATES, NULL);
     require(root, json_is_object(root.json), "a JSON object with this status", reply->status);
     if (reply->status == 200) {
+        root.starved =
+            memmem(reply->body, reply->size, "starved-class", strlen("starved-class")) != NULL;
         check_answer(root);
         check_table(root);
     } else {
