@@ -1,0 +1,46 @@
+"""Requests a second under wrk, on loopback, for a few seconds each."""
+
+import json
+import re
+import subprocess
+import tempfile
+
+from bench import report, workloads
+from bench.service import Service, serving
+from bench.workloads import Work
+
+SECONDS = 5
+
+
+def per_second(service: Service, work: Work | None, connections: int) -> float:
+    """Of the work, or else of /healthz."""
+    with tempfile.NamedTemporaryFile("w", suffix=".lua") as script:
+        if work:
+            script.write(f'wrk.method = "POST"\nwrk.body = [==[{json.dumps(work.request)}]==]\n')
+            script.flush()
+        url = f"http://127.0.0.1:{service.port}{work.route if work else '/healthz'}"
+        command = ["wrk", "-t1", f"-c{connections}", f"-d{SECONDS}s", "-s", script.name, url]
+        text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    rate = re.search(r"Requests/sec:\s*([\d.]+)", text)
+    if not rate or "Non-2xx" in text or "Socket errors" in text:
+        raise SystemExit(f"requests failed under wrk:\n{text}")
+    return float(rate[1])
+
+
+def ratio(title: str, rate: float, beside: str, other: float, least: float) -> None:
+    report.row(title, report.figure(rate), beside, report.figure(other),
+               report.figure(rate / other), report.goal(f"{least:g}", rate / other >= least))
+
+
+def run(cores: int) -> None:
+    report.heading("Throughput", "Work", "A second", "Beside", "A second", "Ratio", "Goal")
+    with serving(cores) as service:
+        health = per_second(service, None, 32)
+        for work in (workloads.HARRISON, workloads.WALRAEVENS, workloads.LEE):
+            ratio(f"`{work.model}`, moments", per_second(service, work.moments(), 32), "`/healthz`",
+                  health, 1 / 8)
+    rates = []
+    for workers in (1, 2):
+        with serving(workers) as service:
+            rates.append(per_second(service, workloads.THREE_CLASSES, 4))
+    ratio("Three classes, two workers", rates[1], "One worker", rates[0], 1.8)
