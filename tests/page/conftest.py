@@ -1,4 +1,4 @@
-"""One browser for all the page's tests, each of which starts on a freshly loaded page."""
+"""One browser for all the page's tests, each of which starts on the same quick request."""
 import base64
 import json
 
@@ -33,7 +33,7 @@ def browser(downloads):
 def page(browser, server):
     browser.resize(1400, 1000)
     shared = json.dumps({"model": "mmpp-priority", "operation": "solve", "request": QUICK_LINK})
-    browser.visit(f"{server.url}/#{base64.urlsafe_b64encode(shared.encode()).decode()}")
+    browser.follow(f"{server.url}/#{base64.urlsafe_b64encode(shared.encode()).decode()}")
     browser.wait()
     yield browser
     assert browser.script_errors() == []

@@ -43,7 +43,7 @@ def test_a_shared_link_brings_back_the_question(page, server):
     page.wait("sweep")
     assert (page.request(), page.table("#sweep-table")) == (request, table)
 
-    page.visit(link[:-40])
+    page.follow(link[:-40])
     page.wait()
     assert "damaged" in page.find("#page-problem").text
 
@@ -59,6 +59,7 @@ def test_the_keyboard_is_enough(page):
                 return
         raise AssertionError("the Tab key never gets there")
 
+    page.click("h1")
     tab_to(page.field("/link/rate"))
     press("1 Gbit/s", Keys.ENTER)
     page.wait()

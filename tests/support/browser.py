@@ -75,6 +75,17 @@ class Page:
         self.driver.get("about:blank")
         self.driver.get(url)
 
+    def follow(self, url):
+        """Opens a shared link on the form. A page already loaded stays, which saves a second."""
+        if not self.driver.current_url.startswith(url.partition("#")[0]):
+            return self.visit(url)
+        self.driver.execute_async_script("""
+            const [url, done] = arguments;
+            document.getElementById("tab-form").click();
+            history.replaceState(null, "", "#");
+            addEventListener("hashchange", () => done(), { once: true });
+            location.href = url;""", url)
+
     def find(self, selector):
         return self.driver.find_element(By.CSS_SELECTOR, selector)
 
