@@ -67,8 +67,8 @@ def run_growth() -> None:
     growth("8 → 80 phases", bursty_low_class(8), bursty_low_class(80))
     calls = THREE_CLASSES.having("arrivals/ef/sources", 29).having("arrivals/ef/peak_rate", 0.0414)
     growth("three classes, 12 → 120 phases", THREE_CLASSES, calls, with_default_output=False)
-    growth("load 0.9 → 0.99", *(HARRISON.having("service/mean", load * 3 / 13)
-                                for load in (0.9, 0.99)))
+    growth("load 0.9 → 0.99", HARRISON.having("service/mean", 0.9 * 3 / 13),
+           HARRISON.having("service/mean", 0.99 * 3 / 13))
     growth("service of 2 → 20 slots", longer_service(2), longer_service(20))
     growth("batch 1 → 10", WALRAEVENS, WALRAEVENS.having("arrivals/batch", 10))
     growth("load 0.8 → 0.98", WALRAEVENS, WALRAEVENS.having("arrivals/rates/low", 0.39))

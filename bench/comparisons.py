@@ -75,7 +75,7 @@ def compare(title: str, work: Work, peer: str, command: list[str],
 
 
 def beside_butools(path: Path) -> None:
-    output = {"percentiles": [], "max_points": 200, "tail_mass": 1e-15,
+    output: Json = {"percentiles": [], "max_points": 200, "tail_mass": 1e-15,
               "delay_thresholds": [0.1, 0.25, 0.5, 1]}
     rows = [(f"{phases} phases, moments, pmf and tails",
              workloads.bursty_low_class(phases).having("output", output), 100)

@@ -1,5 +1,6 @@
 #include "solvers/core/arena.h"
 
+#include <malloc.h>
 #include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,6 +18,13 @@ struct ArenaBlock {
     size_t used;
     alignas(max_align_t) unsigned char bytes[];
 };
+
+/* By default, each rewind hands its pages back, and faulting them in again takes up to a quarter
+ * of a solve. */
+void arena_library_init(void) {
+    mallopt(M_MMAP_THRESHOLD, 2 << 20);
+    mallopt(M_TRIM_THRESHOLD, 8 << 20);
+}
 
 static void *take_from_new_block(Arena *arena, size_t bytes) {
     size_t size = bytes > BLOCK_BYTES ? bytes : BLOCK_BYTES;

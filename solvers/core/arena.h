@@ -17,6 +17,9 @@ typedef struct {
     size_t used;
 } ArenaMark;
 
+/* Tunes malloc for arenas; call once, before any thread starts. */
+void arena_library_init(void);
+
 /* Zeroed and aligned for any type. NULL past the cap, or when the system has no memory. */
 void *arena_take(Arena *arena, size_t bytes);
 

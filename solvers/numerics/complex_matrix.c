@@ -5,7 +5,9 @@
 #include <math.h>
 
 /* Up to these sizes a loop beats the call into OpenBLAS, which takes a lock and packs its input. */
-enum { SMALL_PRODUCT = 100, SMALL_ORDER = 12 };
+enum { SMALL_PRODUCT = 100, SMALL_ORDER = 12, LOOPED_ORDER = 5 };
+/* Up to this order, simple updates beat LAPACK's blocked inverse. */
+enum { UPDATED_ORDER = 40 };
 enum { WORKSPACE_PER_ROW = 64 };
 
 double complex complex_expm1(double complex z) {
@@ -43,12 +45,16 @@ ComplexMatrix cmatrix_scaled(Job *job, double complex factor, ComplexMatrix sour
     return copy;
 }
 
+static void swap(double complex *first, double complex *second) {
+    double complex kept = *first;
+    *first = *second;
+    *second = kept;
+}
+
 static void transpose_in_place(ComplexMatrix square) {
     for (size_t i = 0; i < square.rows; i++) {
         for (size_t j = 0; j < i; j++) {
-            double complex below = cmatrix_row(square, i)[j];
-            cmatrix_row(square, i)[j] = cmatrix_row(square, j)[i];
-            cmatrix_row(square, j)[i] = below;
+            swap(&cmatrix_row(square, i)[j], &cmatrix_row(square, j)[i]);
         }
     }
 }
@@ -136,44 +142,46 @@ void cmatrix_add_product(ComplexMatrix sum, ComplexMatrix left, ComplexMatrix ri
 
 static void swap_rows(ComplexMatrix matrix, size_t first, size_t second) {
     for (size_t j = 0; j < matrix.columns && first != second; j++) {
-        double complex kept = cmatrix_row(matrix, first)[j];
-        cmatrix_row(matrix, first)[j] = cmatrix_row(matrix, second)[j];
-        cmatrix_row(matrix, second)[j] = kept;
+        swap(&cmatrix_row(matrix, first)[j], &cmatrix_row(matrix, second)[j]);
     }
 }
 
-/* Gaussian elimination with row pivoting; `sides` becomes A^-1 sides. */
-static void eliminate(ComplexMatrix square, ComplexMatrix sides) {
+/* The row, from k down, with the largest entry in column k. */
+static size_t pivot_for(ComplexMatrix square, size_t k) {
+    size_t best = k;
+    double largest = complex_size(cmatrix_row(square, k)[k]);
+    for (size_t i = k + 1; i < square.rows; i++) {
+        double size = complex_size(cmatrix_row(square, i)[k]);
+        best = size > largest ? i : best;
+        largest = size > largest ? size : largest;
+    }
+    return best;
+}
+
+/* Gaussian elimination with row pivoting, which skips zeros below the diagonal. */
+static void eliminate(ComplexMatrix square, double complex *column) {
     size_t order = square.rows;
     for (size_t k = 0; k < order; k++) {
-        size_t best = k;
-        for (size_t i = k + 1; i < order; i++) {
-            if (complex_size(cmatrix_row(square, i)[k]) >
-                complex_size(cmatrix_row(square, best)[k])) {
-                best = i;
-            }
-        }
+        size_t best = pivot_for(square, k);
         swap_rows(square, k, best);
-        swap_rows(sides, k, best);
+        swap(&column[k], &column[best]);
         double complex *pivot_row = cmatrix_row(square, k);
         pivot_row[k] = 1 / pivot_row[k];
         for (size_t i = k + 1; i < order; i++) {
-            double complex factor = -cmatrix_row(square, i)[k] * pivot_row[k];
-            if (factor != 0) {
+            if (cmatrix_row(square, i)[k] != 0) {
+                double complex factor = -cmatrix_row(square, i)[k] * pivot_row[k];
                 add_multiple(order - k - 1, cmatrix_row(square, i) + k + 1, factor,
                              pivot_row + k + 1);
-                add_multiple(sides.columns, cmatrix_row(sides, i), factor, cmatrix_row(sides, k));
+                column[i] += factor * column[k];
             }
         }
     }
     for (size_t k = order; k-- > 0;) {
-        for (size_t j = 0; j < sides.columns; j++) {
-            double complex sum = cmatrix_row(sides, k)[j];
-            for (size_t i = k + 1; i < order; i++) {
-                sum -= cmatrix_row(square, k)[i] * cmatrix_row(sides, i)[j];
-            }
-            cmatrix_row(sides, k)[j] = sum * cmatrix_row(square, k)[k];
+        double complex sum = column[k];
+        for (size_t i = k + 1; i < order; i++) {
+            sum -= cmatrix_row(square, k)[i] * column[i];
         }
+        column[k] = sum * cmatrix_row(square, k)[k];
     }
 }
 
@@ -187,7 +195,7 @@ static int *factor_transpose(Job *job, ComplexMatrix square) {
 
 void cmatrix_solve_column(Job *job, ComplexMatrix square, double complex *column) {
     if (square.rows <= SMALL_ORDER || is_sparse(square)) {
-        eliminate(square, (ComplexMatrix){square.rows, 1, column});
+        eliminate(square, column);
         return;
     }
     int order = (int)square.rows;
@@ -202,14 +210,45 @@ void cmatrix_solve_row(Job *job, ComplexMatrix square, double complex *row) {
     cmatrix_solve_column(job, square, row);
 }
 
-void cmatrix_invert(Job *job, ComplexMatrix square) {
-    if (square.rows <= SMALL_ORDER) {
-        ComplexMatrix original = cmatrix_scaled(job, 1, square);
-        for (size_t i = 0; i < square.rows * square.rows; i++) {
-            square.entries[i] = 0;
+/* Gauss and Jordan's elimination, in place: step k is one update by a column times a row. */
+static void invert_by_updates(Job *job, ComplexMatrix square) {
+    const double complex one = 1;
+    size_t order = square.rows;
+    size_t pivots[UPDATED_ORDER];
+    double complex *column = cmatrix_zeros(job, 2, order).entries;
+    double complex *pivot_row = column + order;
+    for (size_t k = 0; k < order; k++) {
+        pivots[k] = pivot_for(square, k);
+        swap_rows(square, k, pivots[k]);
+        double complex *row = cmatrix_row(square, k);
+        double complex reciprocal = 1 / row[k];
+        row[k] = 1;
+        for (size_t i = 0; i < order; i++) {
+            pivot_row[i] = row[i] *= reciprocal;
+            column[i] = 0;
+            if (i != k) {
+                column[i] = -cmatrix_row(square, i)[k];
+                cmatrix_row(square, i)[k] = 0;
+            }
         }
-        cmatrix_add_diagonal(square, 1);
-        eliminate(original, square);
+        if (order > LOOPED_ORDER) {
+            cblas_zgeru(CblasRowMajor, (int)order, (int)order, &one, column, 1, pivot_row, 1,
+                        square.entries, (int)order);
+        }
+        for (size_t i = 0; i < order && order <= LOOPED_ORDER; i++) {
+            add_multiple(order, cmatrix_row(square, i), column[i], pivot_row);
+        }
+    }
+    for (size_t k = order; k-- > 0;) {
+        for (size_t i = 0; i < order && pivots[k] != k; i++) {
+            swap(&cmatrix_row(square, i)[k], &cmatrix_row(square, i)[pivots[k]]);
+        }
+    }
+}
+
+void cmatrix_invert(Job *job, ComplexMatrix square) {
+    if (square.rows <= UPDATED_ORDER) {
+        invert_by_updates(job, square);
         return;
     }
     int order = (int)square.rows;

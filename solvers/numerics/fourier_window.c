@@ -119,12 +119,13 @@ static void fill(Job *job, Window *window) {
 }
 
 Window *window_open(Job *job, const TailTransform *transform, WindowShape shape, Tilt tilt,
-                    double end) {
+                    Tilt steepest, double end) {
     Window *window = job_alloc(job, 1, sizeof *window);
     double period = transform->whole_numbers ? 2 * ceil(shape.span * end / 2) : shape.span * end;
     *window = (Window){.transform = transform,
                        .shape = shape,
                        .tilt = tilt,
+                       .steepest = steepest,
                        .period = period,
                        .sigma = shape.damping / period - tilt.rate};
     fill(job, window);
@@ -187,13 +188,19 @@ static Smoothed series_limit(Job *job, const Window *window, Harmonics series, d
                                      : (Smoothed){sums[CUTOFF_COUNT - 1], 0};
 }
 
-/* What the next period adds. */
+/* What the next period adds, were the tail bounded by `tilt` alone. */
+static double aliasing_under(const Window *window, Tilt tilt, double t, ReadKind kind) {
+    double period = window->period;
+    double bound = exp(-(window->sigma + tilt.rate) * period) * tilt_bound(tilt, t, period);
+    return kind == READ_MASS ? bound * fmin(1, 4 * (tilt.rate + 1 / period)) : bound;
+}
+
 static double aliasing(const Window *window, double t, double value, ReadKind kind) {
-    double bound = exp(-window->shape.damping) * tilt_bound(window->tilt, t, window->period);
-    if (kind == READ_MASS) {
-        return bound * fmin(1, 4 * (window->tilt.rate + 1 / window->period));
-    }
-    return fmin(bound, exp(-window->sigma * window->period) * fmax(fabs(value), DBL_MIN));
+    double bound = fmin(aliasing_under(window, window->tilt, t, kind),
+                        aliasing_under(window, window->steepest, t, kind));
+    return kind == READ_MASS
+               ? bound
+               : fmin(bound, exp(-window->sigma * window->period) * fmax(fabs(value), DBL_MIN));
 }
 
 TailReading window_read(Job *job, const Window *window, double t, ReadKind kind) {

@@ -41,6 +41,7 @@ typedef struct {
     const TailTransform *transform;
     WindowShape shape;
     Tilt tilt;
+    Tilt steepest; /* the best bound on the far tail */
     double period; /* L */
     double sigma;
     size_t level;    /* how often the terms were doubled */
@@ -58,7 +59,7 @@ typedef struct {
 double tilt_bound(Tilt tilt, double t, double past);
 
 Window *window_open(Job *job, const TailTransform *transform, WindowShape shape, Tilt tilt,
-                    double end);
+                    Tilt steepest, double end);
 
 /* The terms that window_refine would add; 0 when there are no more. */
 size_t window_next_terms(const Window *window);

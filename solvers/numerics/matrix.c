@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* Below this many multiply-adds a loop beats the call into OpenBLAS, which takes a lock. */
-enum { SMALL_PRODUCT = 512 };
+enum { SMALL_PRODUCT = 100, SMALL_ORDER = 5 };
 
 bool matrix_library_init(void) {
     openblas_set_num_threads(1);
@@ -158,22 +158,31 @@ void matrix_balance_rows(Matrix generator) {
     }
 }
 
+/* Gauss and Jordan's elimination, in place: step k is one update by a column times a row. */
 Matrix matrix_resolvent(Job *job, double weight, Matrix part) {
     size_t order = part.rows;
     Matrix inverse = matrix_identity(job, order);
     matrix_add(inverse, -weight, part);
+    double *column = job_doubles(job, 2 * order);
+    double *pivot_row = column + order;
     for (size_t k = 0; k < order; k++) {
-        double *pivot_row = matrix_row(inverse, k);
-        double reciprocal = 1 / pivot_row[k];
-        pivot_row[k] = 1;
-        vector_scale(order, pivot_row, reciprocal);
+        double *row = matrix_row(inverse, k);
+        double reciprocal = 1 / row[k];
+        row[k] = 1;
         for (size_t i = 0; i < order; i++) {
-            double *row = matrix_row(inverse, i);
-            double factor = row[k];
-            if (i != k && factor != 0) {
-                row[k] = 0;
-                vector_add(order, row, -factor, pivot_row);
+            pivot_row[i] = row[i] *= reciprocal;
+            column[i] = 0;
+            if (i != k) {
+                column[i] = -matrix_row(inverse, i)[k];
+                matrix_row(inverse, i)[k] = 0;
             }
+        }
+        if (order > SMALL_ORDER) {
+            cblas_dger(CblasRowMajor, (int)order, (int)order, 1, column, 1, pivot_row, 1,
+                       inverse.entries, (int)order);
+        } else {
+            matrix_add_product(inverse, 1, (Matrix){order, 1, column},
+                               (Matrix){1, order, pivot_row});
         }
     }
     return inverse;
@@ -216,12 +225,19 @@ double vector_dot(size_t count, const double *left, const double *right) {
     return sum;
 }
 
+/* Four sums run side by side, since each addition must wait for the one before. */
 double vector_sum(size_t count, const double *values) {
-    double sum = 0;
-    for (size_t i = 0; i < count; i++) {
-        sum += values[i];
+    double sums[4] = {0};
+    size_t i = 0;
+    for (; i + 4 <= count; i += 4) {
+        for (size_t j = 0; j < 4; j++) {
+            sums[j] += values[i + j];
+        }
     }
-    return sum;
+    for (; i < count; i++) {
+        sums[0] += values[i];
+    }
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
 double *vector_copy(Job *job, size_t count, const double *values) {

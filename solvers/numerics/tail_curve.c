@@ -12,9 +12,9 @@ static const double NEGLIGIBLE_TAIL = 1e-40;
  * than a period. A cut-off hides it when 2 pi margin / that factor exceeds the sharpness. */
 static const WindowShape CONTINUOUS = {3, 22, 23, 46, 8};
 static const WindowShape WHOLE = {4.5, 23, 28, 82, 9};
-static const WindowShape FIRST_WHOLE = {4.4, 25, 0, 0, 0};
+static const WindowShape FIRST_WHOLE = {5.2, 27, 0, 0, 0};
 static const WindowShape QUIET = {14, 32, FULL_SHARPNESS, 116, 16};
-static const WindowShape FIRST_QUIET = {12, 32, 0, 0, 0};
+static const WindowShape FIRST_QUIET = {10, 32, 0, 0, 0};
 
 typedef struct Stretch {
     int index; /* it ends at unit * 4^index */
@@ -97,7 +97,8 @@ static Window *open_window(Job *job, TailCurve *curve, WindowShape shape, double
             best = curve->tilts[i];
         }
     }
-    return window_open(job, &curve->transform, shape, best, end);
+    return window_open(job, &curve->transform, shape, best, curve->tilts[curve->tilt_count - 1],
+                       end);
 }
 
 static double end_of(const TailCurve *curve, const Stretch *stretch) {
@@ -106,6 +107,15 @@ static double end_of(const TailCurve *curve, const Stretch *stretch) {
 
 static bool is_first_whole(const TailCurve *curve, const Stretch *stretch) {
     return curve->transform.whole_numbers && stretch->index == 0;
+}
+
+/* Entries need relative digits only down to about exp(-11.5). When the tail falls further within
+ * the stretch, rounding may grow faster along it, and so the period may be shorter. */
+static WindowShape first_whole_shape(const TailCurve *curve) {
+    double fall = curve->tilts[curve->tilt_count - 1].rate * curve->unit;
+    WindowShape shape = FIRST_WHOLE;
+    shape.span = fmax(2.6, shape.span * fmin(1, 11.5 / fall));
+    return shape;
 }
 
 static Stretch *stretch_at(Job *job, TailCurve *curve, double t) {
@@ -118,7 +128,7 @@ static Stretch *stretch_at(Job *job, TailCurve *curve, double t) {
     if (stretch == NULL) {
         stretch = job_alloc(job, 1, sizeof *stretch);
         *stretch = (Stretch){.index = index, .mismatch = -1, .next = curve->stretches};
-        WindowShape shape = is_first_whole(curve, stretch) ? FIRST_WHOLE
+        WindowShape shape = is_first_whole(curve, stretch) ? first_whole_shape(curve)
                             : whole                        ? WHOLE
                                                            : CONTINUOUS;
         double end = end_of(curve, stretch);

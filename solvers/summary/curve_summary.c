@@ -112,10 +112,15 @@ typedef struct {
     Job *job;
     CurveMixture mixture;
     Aim aim;
+    double least; /* of the levels that were asked for, with which alone the tails are compared */
+    double last;  /* the furthest that the answer is expected to reach */
 } WholeSource;
 
 static double whole_tail(void *context, double k) {
     WholeSource *source = context;
+    if (k > source->last && whole_tail(context, source->last) < source->least / 2) {
+        return 0;
+    }
     return mixture_probability(source->job, &source->mixture, k, READ_ABOVE, source->aim,
                                "the queue length's tail");
 }
@@ -126,16 +131,15 @@ Summary summary_of_whole_curve(Job *job, const Output *output, Moments moments, 
                                                     (double)output->max_points)
                                              : 0;
     double deepest = output_deepest_percentile(output);
-    curve_expect(curve,
-                 deepest < 1 ? fmax(pmf_count, ceil(curve_reach(curve, deepest))) : pmf_count);
+    double count = deepest < 1 ? fmax(pmf_count, ceil(curve_reach(curve, deepest))) : pmf_count;
+    curve_expect(curve, count);
+    MixturePart part = {.weight = 1, .curve = curve};
     WholeSource source = {.job = job,
-                          .mixture = {1, &(MixturePart){.weight = 1, .curve = curve},
-                                      .promised = 1e-6, .owner = owner}};
-    /* These tails are only compared with the levels that were asked for. */
+                          .mixture = {1, &part, .promised = 1e-6, .owner = owner},
+                          .least = fmin(deepest, output->distributions ? output->tail_mass : 1),
+                          .last = count};
     source.aim = mixture_aim(&source.mixture);
-    source.aim.absolute =
-        fmax(source.aim.absolute,
-             source.aim.relative * fmin(deepest, output->distributions ? output->tail_mass : 1));
+    source.aim.absolute = fmax(source.aim.absolute, source.aim.relative * source.least);
 
     /* The table holds no tail but the first, so only the tails that a search visits are read. */
     double first[2] = {NAN, whole_tail(&source, 0)};
