@@ -5,9 +5,6 @@
 #include "api/response/problem.h"
 #include "api/solve.h"
 
-#pragma weak sweep_answer
-#pragma weak size_answer
-
 static Reply solve_answer(Job *job, const Call *call, Field request) {
     SolveRequest read = solve_read(call->model, request);
     return reply_json(job, 200, "application/json", solve_run(job, &read));
@@ -23,6 +20,7 @@ static const struct {
 };
 
 const char *api_init(void) {
+    arena_library_init();
     json_job_install();
     return matrix_library_init() ? NULL
                                  : "this OpenBLAS is the serial variant, which is not thread-safe; "
@@ -44,9 +42,6 @@ static void answer(Job *job, void *context) {
     job_checkpoint(job);
     Reading reading = {.job = job};
     Field request = field_root(&reading, body_parse(job, call->body, call->size));
-    if (OPERATIONS[call->operation].answer == NULL) {
-        job_fail(job, JOB_INVALID, "This build has no %s.", operation_name(call->operation));
-    }
     answering->reply = OPERATIONS[call->operation].answer(job, call, request);
 }
 

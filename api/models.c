@@ -2,13 +2,13 @@
 
 #include <strings.h>
 
-/* Each is defined in its file in api/models/; one that is not built is left out of the table. */
-extern const Model mmpp_fifo_model __attribute__((weak));
-extern const Model mmpp_priority_model __attribute__((weak));
-extern const Model slotted_priority_model __attribute__((weak));
-extern const Model expedited_forwarding_model __attribute__((weak));
-extern const Model ibp_priority_model __attribute__((weak));
-extern const Model shared_buffer_model __attribute__((weak));
+/* Each is defined in its file in api/models/. */
+extern const Model mmpp_fifo_model;
+extern const Model mmpp_priority_model;
+extern const Model slotted_priority_model;
+extern const Model expedited_forwarding_model;
+extern const Model ibp_priority_model;
+extern const Model shared_buffer_model;
 
 static const Model *const MODELS[] = {
     &mmpp_fifo_model,    &mmpp_priority_model, &slotted_priority_model, &expedited_forwarding_model,
@@ -16,20 +16,11 @@ static const Model *const MODELS[] = {
 };
 
 size_t model_count(void) {
-    size_t count = 0;
-    for (size_t i = 0; i < COUNT_OF(MODELS); i++) {
-        count += MODELS[i] != NULL;
-    }
-    return count;
+    return COUNT_OF(MODELS);
 }
 
 const Model *model_at(size_t index) {
-    for (size_t i = 0; i < COUNT_OF(MODELS); i++) {
-        if (MODELS[i] != NULL && index-- == 0) {
-            return MODELS[i];
-        }
-    }
-    return NULL;
+    return index < COUNT_OF(MODELS) ? MODELS[index] : NULL;
 }
 
 const Model *model_find(const char *name) {

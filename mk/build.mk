@@ -16,8 +16,7 @@ MATH_FLAGS := -fno-math-errno $(if $(findstring clang,$(CC)),,-fcx-fortran-rules
 ALL_CFLAGS = $(LANGUAGE_FLAGS) $(MATH_FLAGS) -g -Wall -Wextra -Wshadow -Wvla -pthread \
     -fstack-protector-strong $(FLAGS_$(VARIANT)) $(CFLAGS)
 LDLIBS := $(shell pkg-config --libs $(LIBRARIES) 2>/dev/null) -lm
-MODEL_SYMBOLS := $(patsubst api/models/%.c,-u %_model,$(wildcard api/models/*.c)) $(if $(wildcard api/planning/sweep.c),-u sweep_answer) $(if $(wildcard api/planning/size.c),-u size_answer)
-LINK = $(CC) $(ALL_CFLAGS) $(LDFLAGS) $(MODEL_SYMBOLS) -o $@ $(filter %.o %.a,$^) $(LDLIBS)
+LINK = $(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $(filter %.o %.a,$^) $(LDLIBS)
 
 find_files = $(sort $(shell find $(1) -type f -name '$(2)' 2>/dev/null))
 objects_of = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
