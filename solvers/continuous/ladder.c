@@ -144,7 +144,7 @@ Matrix ladder_solve(Job *job, LadderOperator *step, Matrix source, const double 
     if (source.columns == 1) {
         return matrix_product(job, step->ladder->renewal, source);
     }
-    if (step->left_squares == NULL && unknowns > UNPRECONDITIONED_UNKNOWNS) {
+    if (step->doubling_count == 0 && unknowns > UNPRECONDITIONED_UNKNOWNS) {
         prepare_doubling(job, step);
     }
     Matrix x = matrix_zeros(job, source.rows, source.columns);

@@ -99,7 +99,7 @@ static double complex queue_at(Job *job, void *context, double complex s, PointP
     return cmatrix_product(job, row, column).entries[0] - 1 / step;
 }
 
-TailTransform queue_transform(Job *job, Tagged *tagged, Moments queue_length) {
+TailTransform queue_transform(Job *job, Tagged *tagged, Moments moments) {
     QueueTransform *queue = job_alloc(job, 1, sizeof *queue);
     queue->tagged = tagged;
     queue->passage = marked_passage(job, tagged, COUNT_PACKETS);
@@ -111,7 +111,7 @@ TailTransform queue_transform(Job *job, Tagged *tagged, Moments queue_length) {
     return (TailTransform){.value = queue_at,
                            .context = queue,
                            .whole_numbers = true,
-                           .mean = queue_length.raw[0],
+                           .mean = moments.raw[0],
                            .at_zero = 1,
                            .decay = queue->passage.decay.rate,
                            .conditioning = 1 / (1 - feed_load(tagged->own->feed)),

@@ -93,7 +93,8 @@ static size_t highest_power(Evaluation evaluation) {
 static Evaluation evaluate(Job *job, Polynomial polynomial, Matrix matrix) {
     size_t count = polynomial.count;
     size_t order = matrix.rows;
-    size_t stride = count <= SINGLE_BLOCK_TERMS ? count : (size_t)ceil(sqrt((double)count));
+    size_t stride =
+        (size_t)(count <= SINGLE_BLOCK_TERMS ? fmax(1, (double)count) : ceil(sqrt((double)count)));
     size_t blocks = (count + stride - 1) / stride;
     Evaluation evaluation = {stride, blocks, job_alloc(job, stride + 1, sizeof(Matrix)),
                              job_alloc(job, blocks, sizeof(Matrix))};

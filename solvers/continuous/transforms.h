@@ -7,7 +7,7 @@
 /* Whether the delay is best found as the waiting time, shifted by each fixed service time. */
 bool delay_is_shifted_waiting(const Tagged *tagged);
 
-/* Of the waiting time in that case, and otherwise of the delay. */
-TailTransform delay_transform(Job *job, Tagged *tagged, Moments delay);
+/* Of the waiting time in that case, and otherwise of the delay. `moments` are the delay's. */
+TailTransform delay_transform(Job *job, Tagged *tagged, Moments moments);
 
-TailTransform queue_transform(Job *job, Tagged *tagged, Moments queue_length);
+TailTransform queue_transform(Job *job, Tagged *tagged, Moments moments);
