@@ -1,5 +1,7 @@
 #include "solvers/summary/moments.h"
 
+#include <math.h>
+
 Moments moments_from_raw(double first, double second, double third) {
     double variance = second - first * first;
     return (Moments){{first, second, third}, variance < 0 ? 0 : variance};
@@ -17,10 +19,15 @@ Moments moments_from_pmf(size_t count, const double *mass) {
         moments.raw[1] += mass[k] * value * value;
         moments.raw[2] += mass[k] * value * value * value;
     }
+    /* About a whole number, so that the mean's rounding cannot swamp a tiny variance. */
+    double centre = round(moments.raw[0]);
+    double offset = 0;
     for (size_t k = 0; k < count; k++) {
-        double deviation = (double)k - moments.raw[0];
+        double deviation = (double)k - centre;
+        offset += mass[k] * deviation;
         moments.variance += mass[k] * deviation * deviation;
     }
+    moments.variance -= offset * offset;
     return moments;
 }
 
