@@ -74,6 +74,7 @@ static void fill_switching(Chain *chain) {
 static void fill_level(const Chain *chain, int content, Level *level) {
     level->size = (least(content, chain->threshold) + 1) * PHASES;
     level->probability = zeros(level->size, 1, sizeof(double));
+    level->probability[0] = content == 0; /* the scale */
     level->highest = content;
     for (int on = 0; on < PHASES; on++) {
         int each = on * BATCH;
@@ -157,7 +158,6 @@ static void reduce(const Chain *chain) {
 /* What has jumped past a level comes down to it, and is multiplied by the visits there. */
 static void expand(const Chain *chain) {
     Level *levels = chain->levels;
-    levels[0].probability[0] = 1;
     for (int content = 0; content < chain->capacity; content++) {
         Level *level = &levels[content];
         double *carried = zeros(levels[chain->capacity - 1].size, 1, sizeof(double));

@@ -27,6 +27,8 @@ struct FarTail {
     const LowWait *wait;
     const char *advice;
     double operations;
+    double ripple; /* the slots by which the rhythm of the phases may shift the tail */
+    double hazard; /* at the last reading */
     Run runs[RUN_COUNT];
 };
 
@@ -41,6 +43,8 @@ FarTail *far_tail_open(Job *job, const LowWait *wait, const char *advice) {
     far->job = job;
     far->wait = wait;
     far->advice = advice;
+    far->ripple =
+        stream_oscillates(job, wait->admission->stream) ? (double)wait->admission->phases : 0;
     return far;
 }
 
@@ -121,7 +125,7 @@ static Estimate unblur(FarTail *far, Run *run, double slots) {
         return (Estimate){0, 0};
     }
     double decay = fmax(-1, fmin(0, log(near / blurred_tail(far, run, strides - 1))));
-    double hazard = expm1(-decay) / run->stride;
+    double hazard = far->hazard = expm1(-decay) / run->stride;
     double slope = exp(-decay) / (run->stride * (1 - hazard));
     double centre = round(slots * slope);
     double gap = round(0.75 * sqrt(centre));
@@ -162,10 +166,12 @@ Estimate far_tail_estimate(FarTail *far, double k) {
     return tail;
 }
 
-double far_tail_read(void *far, double k) {
-    Job *job = ((FarTail *)far)->job;
+double far_tail_read(void *source, double k) {
+    FarTail *far = source;
+    Job *job = far->job;
     Estimate tail = far_tail_estimate(far, k);
-    double error = tail.error / fmax(tail.value, SMALLEST_PROMISED);
+    double error =
+        (tail.error + far->ripple * far->hazard * tail.value) / fmax(tail.value, SMALLEST_PROMISED);
     if (!(error < 1e-3)) {
         job_fail(job, JOB_NOT_CONVERGED,
                  "The low delay's tail is too long to tabulate and too uneven to estimate. Ask "

@@ -14,9 +14,9 @@ double far_tail_operations(const Band *without_lows, double first, double last);
 /* `advice` goes into the refusal when the work passes the limit. */
 FarTail *far_tail_open(Job *job, const LowWait *wait, const char *advice);
 
-/* P(delay > k), for k of 1,000 or more. */
+/* P(delay > k), for k of 1,000 or more, with any ripple smoothed away. */
 Estimate far_tail_estimate(FarTail *far, double k);
 
 /* The same for a Table, with a warning or a refusal when the error is too large. */
-double far_tail_read(void *far, double k);
+double far_tail_read(void *source, double k);
 void far_tail_warn(Job *job);

@@ -15,7 +15,7 @@ static const double LARGEST_PERCENTILE = 1e15;
 /* Stepping is exact, so it is preferred up to the first of these, and to a warning up to the
  * second. */
 static const double SMALL_WORK = 3e7;
-static const double LARGE_WORK = 2e9;
+static const double LARGE_WORK = 1e9;
 static const char ADVICE[] =
     "The cost is in the low class's delay distribution. For moments and loss alone, set "
     "output.distributions to false and output.percentiles to [], and give no delay_thresholds; "
@@ -146,8 +146,9 @@ Table low_delay_table(Job *job, const LowWait *wait, const Content *content, Mom
     steps.mass[1] = wait->no_wait;
     steps.tail = cohort_remaining(steps.cohort);
     /* The estimate may fall short, so even the cheaper way is left once it has cost as much. */
-    double allowance =
-        costs.stepping < costs.striding + SMALL_WORK ? 2 * (costs.striding + SMALL_WORK) : 0;
+    bool ripples = stream_oscillates(job, wait->admission->stream);
+    double affordable = costs.striding + (ripples ? LARGE_WORK : SMALL_WORK);
+    double allowance = costs.stepping < affordable ? 2 * affordable : 0;
     while (!reaches(&steps, &pmf, least_count) ||
            (!reaches(&steps, output, 0) && cohort_operations(steps.cohort) < allowance)) {
         step_on(job, &steps);
@@ -156,6 +157,7 @@ Table low_delay_table(Job *job, const LowWait *wait, const Content *content, Mom
     job_check_identity(job, "the low delay's probabilities sum to 1",
                        vector_sum(steps.count, steps.mass) + steps.tail, 1);
     Table table = table_from_pmf(job, steps.count, steps.mass, steps.tail);
+    table.decay = INFINITY; /* the last two entries say little about a tail that may ripple */
     table.far_tail = far == NULL ? NULL : far_tail_read;
     table.source = far;
     return table;

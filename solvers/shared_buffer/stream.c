@@ -20,16 +20,37 @@ static void find_largest_batches(Stream *stream) {
     }
 }
 
-bool stream_find_rates(Job *job, Stream *stream) {
-    Matrix phase_chain = stream->switching;
-    if (phase_chain.rows == 0) {
-        phase_chain = matrix_zeros(job, stream->phases, stream->phases);
-        for (size_t i = 0; i < stream->emission_count; i++) {
-            const Emission *emission = &stream->emissions[i];
-            matrix_row(phase_chain, emission->from)[emission->to] += emission->probability;
-        }
+static Matrix phase_chain(Job *job, const Stream *stream) {
+    if (stream->switching.rows > 0) {
+        return stream->switching;
     }
-    const double *share = stationary_vector(job, phase_chain);
+    Matrix chain = matrix_zeros(job, stream->phases, stream->phases);
+    for (size_t i = 0; i < stream->emission_count; i++) {
+        const Emission *emission = &stream->emissions[i];
+        matrix_row(chain, emission->from)[emission->to] += emission->probability;
+    }
+    return chain;
+}
+
+/* Of F^2048 (I - F)^4, the power removes what fades fast, and the difference what changes slowly.
+ */
+bool stream_oscillates(Job *job, const Stream *stream) {
+    ArenaMark scratch = arena_mark(&job->arena);
+    Matrix chain = phase_chain(job, stream);
+    Matrix power = chain;
+    for (int squaring = 0; squaring < 11; squaring++) {
+        power = matrix_product(job, power, power);
+    }
+    for (int order = 0; order < 4; order++) {
+        matrix_add(power, -1, matrix_product(job, power, chain));
+    }
+    bool oscillates = matrix_norm(power) > 1e-10;
+    arena_rewind(&job->arena, scratch);
+    return oscillates;
+}
+
+bool stream_find_rates(Job *job, Stream *stream) {
+    const double *share = stationary_vector(job, phase_chain(job, stream));
     if (share == NULL) {
         return false;
     }

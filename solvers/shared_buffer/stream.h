@@ -49,6 +49,9 @@ Stream stream_dbmap(Job *job, size_t outcome_count, const MarkovOutcome *outcome
 /* False when the phases have no single steady state. */
 bool stream_find_rates(Job *job, Stream *stream);
 
+/* Whether the phases still keep a rhythm after some thousands of slots. */
+bool stream_oscillates(Job *job, const Stream *stream);
+
 /* Leaves out batches too rare to change anything but a tiny loss ratio. */
 Stream stream_independent(Job *job, const SlotArrivals *arrivals);
 

@@ -142,19 +142,22 @@ static void add_flow(const Chain *chain, size_t high, size_t low, const Event *e
 /* The chance to leave is added up from the events, so that it keeps its digits. */
 static void follow_tagged(Job *job, const double *leaving, DenseResult *result) {
     size_t count = result->steps.rows;
-    size_t *links = job_alloc(job, count * count + 1, sizeof *links);
+    size_t(*links)[2] = job_alloc(job, count * count + 1, sizeof *links);
     size_t link_count = 0;
-    for (size_t i = 0; i < count * count; i++) {
-        links[link_count] = i;
-        link_count += result->steps.entries[i] > 0;
+    for (size_t from = 0; from < count; from++) {
+        for (size_t to = 0; to < count; to++) {
+            links[link_count][0] = from;
+            links[link_count][1] = to;
+            link_count += matrix_row(result->steps, from)[to] > 0;
+        }
     }
     double *now = vector_copy(job, count, result->waiting);
     double *next = job_doubles(job, count);
     for (size_t delay = 2; delay < DENSE_DELAYS && !result->delays_are_whole; delay++) {
         result->delays[LOW][delay] = vector_dot(count, now, leaving);
         for (size_t i = 0; i < link_count; i++) {
-            next[(unsigned)links[i] % (unsigned)count] +=
-                now[(unsigned)links[i] / (unsigned)count] * result->steps.entries[links[i]];
+            next[links[i][1]] +=
+                now[links[i][0]] * matrix_row(result->steps, links[i][0])[links[i][1]];
         }
         for (size_t i = 0; i < count; i++) {
             now[i] = next[i] > 1e-290 ? next[i] : 0;
@@ -172,10 +175,8 @@ const DenseResult *dense_solve(Job *job, const DenseModel *model) {
     result->steps = matrix_zeros(job, tagged_count, tagged_count);
     result->waiting = job_doubles(job, tagged_count);
     double *leaving = job_doubles(job, tagged_count);
-    const Event *events[DENSE_CAPACITY];
     for (size_t content = 0; content < model->capacity; content++) {
-        events[content] = events_at(job, chain, content);
-        for (const Event *event = events[content]; event->probability > 0; event++) {
+        for (const Event *event = events_at(job, chain, content); event->probability > 0; event++) {
             for (size_t low = 0; low <= content; low++) {
                 add_steps(chain, content - low, low, event, steps, result->steps);
             }
@@ -189,7 +190,7 @@ const DenseResult *dense_solve(Job *job, const DenseModel *model) {
         return NULL;
     }
     for (size_t content = 0; content < model->capacity; content++) {
-        for (const Event *event = events[content]; event->probability > 0; event++) {
+        for (const Event *event = events_at(job, chain, content); event->probability > 0; event++) {
             for (size_t low = 0; low <= content; low++) {
                 double mass = steady[chain->states[content - low][low] + event->from];
                 add_flow(chain, content - low, low, event, mass * event->probability, result);

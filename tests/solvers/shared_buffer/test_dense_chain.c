@@ -96,7 +96,7 @@ static void assert_tails(json_t *summary, size_t count, const double *mass) {
         ck_assert(value == 0 || tail_of(count, mass, value - 1) > tails[i]);
     }
     const size_t thresholds[] = {1, 4, 40};
-    for (size_t i = 0; i < json_array_size(json_at(summary, "/exceedance")); i++) {
+    for (size_t i = 0; i < COUNT_OF(thresholds) && json_at(summary, "/exceedance") != NULL; i++) {
         assert_near(number_at(summary, "/exceedance/%zu/probability", i),
                     tail_of(count, mass, thresholds[i]), 1e-7, 1e-19);
     }

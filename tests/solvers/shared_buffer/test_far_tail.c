@@ -120,6 +120,30 @@ START_TEST(striding_matches_stepping) {
 }
 END_TEST
 
+/* Packets come in every other slot, so the tail is a staircase, which no stride can see. */
+START_TEST(a_rippling_tail_is_exact_or_carries_a_warning) {
+    double rare = _i == 0 ? 0x1p-9 : 0x1p-18;
+    DenseModel model = {
+        6,
+        4,
+        "high",
+        "low-first",
+        2,
+        2,
+        {{{0, 0}, NULL, {{0, 1}, {rare, 0}}}, {{3, 1}, NULL, {{0, 0}, {1 - rare, 0}}}}};
+    Powers powers = powers_of(&model);
+    double threshold = _i == 0 ? 9000 : 3e6;
+    json_t *answer = solved(MODEL,
+                            "{%s, %s, 'output': {'distributions': false, 'percentiles': "
+                            "[99.9999999999], 'delay_thresholds': [%g]}}",
+                            dense_arrivals_field(test_job(), &model),
+                            dense_buffer_field(test_job(), &model), threshold);
+    ck_assert_uint_eq(json_array_size(json_at(answer, "/warnings")), _i);
+    assert_close(number_at(answer, "/classes/low/delay/exceedance/0/probability"),
+                 exact_tail(&powers, threshold), _i == 0 ? 1e-9 : 1e-3);
+}
+END_TEST
+
 START_TEST(percentiles_past_whole_numbers_are_left_out) {
     json_t *answer = solved(MODEL, "{" OVERLOAD(50, 25, 0.99) "}");
     ck_assert_str_eq(string_at(answer, "/warnings/0/code"), "starved-class");
@@ -144,6 +168,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, far_tails_match_matrix_powers, 0, 2);
     tcase_add_test(tests, striding_matches_stepping);
+    tcase_add_loop_test(tests, a_rippling_tail_is_exact_or_carries_a_warning, 0, 2);
     tcase_add_test(tests, percentiles_past_whole_numbers_are_left_out);
     tcase_add_test(tests, a_delay_past_floating_point_is_null);
 }

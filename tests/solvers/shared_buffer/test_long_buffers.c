@@ -115,6 +115,15 @@ START_TEST(batches_far_above_the_link_rate_fill_the_buffer) {
 }
 END_TEST
 
+/* The buffer is one short of full only after a slot with no packet. */
+START_TEST(a_nearly_constant_queue_keeps_its_variance) {
+    json_t *answer = solved(MODEL, "{" PER_CLASS ", " BUFFER "}", POISSON, 60.0, POISSON, 0.0, 333,
+                            7, "high", "random");
+    assert_close(number_at(answer, "/classes/high/queue_length/variance"), exp(-60), 1e-10);
+    assert_close(number_at(answer, "/classes/high/delay/variance"), exp(-60), 1e-10);
+}
+END_TEST
+
 static void assert_same_summary(json_t *actual, json_t *expected) {
     for (int k = 0; k < 3; k++) {
         assert_close(number_at(actual, "/moments/%d", k), number_at(expected, "/moments/%d", k),
@@ -211,6 +220,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, pairs_of_packets_follow_a_walk, 0, 6);
     tcase_add_loop_test(tests, geometric_batches_lose_as_the_closed_form_says, 0, 5);
     tcase_add_test(tests, a_loss_among_subnormal_numbers_carries_a_warning);
+    tcase_add_test(tests, a_nearly_constant_queue_keeps_its_variance);
     tcase_add_loop_test(tests, rare_batches_count_towards_a_tiny_loss, 0, 6);
     tcase_add_loop_test(tests, batches_far_above_the_link_rate_fill_the_buffer, 0, 2);
     tcase_add_loop_test(tests, a_long_buffer_with_no_threshold_is_slotted_priority, 0, 10);
