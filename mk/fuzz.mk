@@ -12,7 +12,7 @@ FUZZ_SOURCES := $(call find_files,tests/fuzz,*.c) \
 
 .PHONY: fuzz test-extremes
 
-test-extremes: test-packages ## Try extreme numbers in every example with its full output (minutes)
+test-extremes: test-packages ## Try extreme numbers in every example with its full output
 	@PRIOQ_FULL_EXTREMES=1 CK_TIMEOUT_MULTIPLIER=10 $(SUBMAKE) $(BUILD)/tests/api/test_extremes.run
 
 fuzz: ## Fuzz solve, sweep and size under sanitizers, from the examples (FUZZ_SECONDS, FUZZ_SEED)

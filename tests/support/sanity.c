@@ -84,6 +84,24 @@ static void check_ccdf(Node node, const json_t *xs, const json_t *probabilities)
     }
 }
 
+static void check_percentiles(Node node, json_t *percentiles) {
+    const char *key = NULL;
+    json_t *entry = NULL;
+    json_object_foreach(percentiles, key, entry) {
+        double level = strtod(key + 1, NULL);
+        double x = number_of(entry);
+        require(node, x >= 0, "percentiles from 0", x);
+        check_tail(node, x, 1 - level / 100, 1 - level / 100);
+        const char *other_key = NULL;
+        json_t *other = NULL;
+        json_object_foreach(percentiles, other_key, other) {
+            require(node,
+                    strtod(other_key + 1, NULL) < level || x <= number_of(other) * (1 + SLACK),
+                    "percentiles that rise with their level", x);
+        }
+    }
+}
+
 static void check_summary(Node node) {
     const json_t *moments = json_object_get(node.json, "moments");
     double mean = member(node.json, "mean");
@@ -95,13 +113,8 @@ static void check_summary(Node node) {
     require(node, second * second <= mean * third * (1 + SLACK) + 1e-290,
             "E[X^3] >= E[X^2]^2 / E[X]", third);
 
-    const char *key = NULL;
+    check_percentiles(node, json_object_get(node.json, "percentiles"));
     json_t *entry = NULL;
-    json_object_foreach(json_object_get(node.json, "percentiles"), key, entry) {
-        double tail = 1 - strtod(key + 1, NULL) / 100;
-        require(node, number_of(entry) >= 0, "percentiles from 0", number_of(entry));
-        check_tail(node, number_of(entry), tail, tail);
-    }
     size_t index = 0;
     json_array_foreach(json_object_get(node.json, "exceedance"), index, entry) {
         double probability = member(entry, "probability");
