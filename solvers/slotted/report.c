@@ -67,9 +67,6 @@ static Pgf completed(Job *job, Pgf part, Count added, double slack) {
     pgf.evaluate = evaluate_completed;
     pgf.model = model;
     pgf.shift = count_least(&added);
-    size_t largest = count_largest(&model->added);
-    pgf.bound = part.bound > 0 && largest != UNBOUNDED ? part.bound + largest : 0;
-
     pgf.rounding = DBL_EPSILON / slack;
     return pgf;
 }
@@ -152,34 +149,50 @@ static void add_queue_tails(Job *job, const SlotTraffic *traffic, const SlotTran
 static void add_delay_tails(Job *job, const SlotTraffic *traffic, const SlotTransforms *transforms,
                             const Output *output, Result *result) {
     Output mixed = output_for(output, QUANTITY_DELAY, ALL_CLASSES);
-    Output wanted[2];
-    double weights[2];
-    Pgf pgfs[2];
-    bool needed[2];
-    for (size_t c = 0; c < 2; c++) {
-        wanted[c] = output_has_tails(&mixed) ? mixed : output_for(output, QUANTITY_DELAY, c);
-        weights[c] = result->flows[c].throughput;
-        needed[c] = weights[c] > 0 && output_has_tails(&wanted[c]);
-        if (needed[c]) {
-            pgfs[c] = delay_pgf(job, traffic, transforms, c);
-        }
-    }
+    double weights[2] = {result->flows[CLASS_HIGH].throughput, result->flows[CLASS_LOW].throughput};
+    bool paired = output_has_tails(&mixed) && weights[CLASS_HIGH] > 0 && weights[CLASS_LOW] > 0;
     Table tables[2] = {0};
-    bool paired = output_has_tails(&mixed) && needed[CLASS_HIGH] && needed[CLASS_LOW];
-    if (paired) {
-        invert_pgf_pair(job, pgfs, &mixed, tables);
-    }
     for (size_t c = 0; c < 2; c++) {
-        if (needed[c]) {
-            tables[c] = paired ? tables[c] : invert_pgf(job, &pgfs[c], &wanted[c]);
-            Output own = output_for(output, QUANTITY_DELAY, c);
-            Summary *summary = &result->flows[c].summaries[QUANTITY_DELAY];
-            *summary = summary_of_table(job, &own, summary->moments, &tables[c]);
+        Output own = output_for(output, QUANTITY_DELAY, c);
+        const Output *wanted = output_has_tails(&mixed) ? &mixed : &own;
+        if (weights[c] == 0 || !output_has_tails(wanted)) {
+            continue;
         }
+        if (c == CLASS_HIGH && transforms->high_delay != NULL) {
+            tables[c] = transforms->high_delay(job, transforms->waits[c].model);
+        } else {
+            Pgf pgf = delay_pgf(job, traffic, transforms, c);
+            const Table *first = c == CLASS_LOW ? &tables[CLASS_HIGH] : NULL;
+            tables[c] = paired ? invert_pgf_to_mix(job, &pgf, wanted, first)
+                               : invert_pgf(job, &pgf, wanted);
+        }
+        Summary *summary = &result->flows[c].summaries[QUANTITY_DELAY];
+        *summary = summary_of_table(job, &own, summary->moments, &tables[c]);
     }
     Summary *total = &result->flows[ALL_CLASSES].summaries[QUANTITY_DELAY];
     if (total->kind == SUMMARY_WHOLE) {
         *total = summary_of_tables(job, &mixed, total->moments, 2, weights, tables);
+    }
+}
+
+/* So that a refusal does not wait for the inversions before it. */
+static void require_budgets(Job *job, const SlotTraffic *traffic, const SlotTransforms *transforms,
+                            const Output *output) {
+    for (size_t part = 0; part <= BOTH; part++) {
+        if (traffic_rate(traffic, part == CLASS_HIGH ? CLASS_HIGH : CLASS_LOW) == 0) {
+            continue;
+        }
+        Output queue = output_for(output, QUANTITY_QUEUE_LENGTH, flow_index(part));
+        if (output_has_tails(&queue) && (part != CLASS_HIGH || transforms->high_queue == NULL)) {
+            Pgf pgf = queue_pgf(job, traffic, transforms, part);
+            require_inversion_budget(job, &pgf, &queue);
+        }
+        Output delay = output_for(output, QUANTITY_DELAY, flow_index(part));
+        if (output_has_tails(&delay) &&
+            (part == CLASS_LOW || (part == CLASS_HIGH && transforms->high_delay == NULL))) {
+            Pgf pgf = delay_pgf(job, traffic, transforms, part);
+            require_inversion_budget(job, &pgf, &delay);
+        }
     }
 }
 
@@ -203,6 +216,7 @@ void report_distributions(Job *job, const SlotTraffic *traffic, const SlotTransf
     for (size_t part = 0; part <= BOTH; part++) {
         check_littles_law(job, &result->flows[flow_index(part)]);
     }
+    require_budgets(job, traffic, transforms, output);
     add_delay_tails(job, traffic, transforms, output, result);
     add_queue_tails(job, traffic, transforms, output, result);
     if (output->joint) {

@@ -13,12 +13,15 @@ typedef struct {
     double covariance;
 } QueueMoments;
 
-/* Each pgf needs only its `evaluate`, `model`, `operations` and `advice`, and a `bound` or `period`
+/* Each pgf needs only its `evaluate`, `model`, `operations` and `advice`, and a `period`
  * if it has one. It may be off by a constant factor. */
 typedef struct {
     Pgf queues[3];
     const Table *high_queue; /* if set, takes the place of queues[CLASS_HIGH] */
     Pgf waits[2];            /* the delay less the packet's own service */
+    /* If set, gives the high delay in place of an inversion, from the model of waits[CLASS_HIGH].
+     */
+    Table (*high_delay)(Job *job, const void *model);
     JointPgf joint;
     double slack; /* how far the load that decides stability lies below 1 */
 } SlotTransforms;

@@ -15,6 +15,10 @@ static const double NODES_PER_JUDGED_ENTRY = 4;
 static const double DIRECT_SIZE = 8192;
 static const double TRIAL_SIZE = 1024;
 static const double WARNED_SLACK = 1000;
+/* Other quantities need the like, so one inversion gets only a share of the budget. */
+static const double INVERSIONS_PER_JOB = 3;
+/* In operations: a first step this small is not worth a search for the radius to price it. */
+static const double SURELY_AFFORDABLE = 1e6;
 
 typedef struct {
     Job *job;
@@ -35,8 +39,8 @@ static Inversion inversion_start(Job *job, const Pgf *pgf, const Output *output,
 
 static size_t affordable_size(const Inversion *inversion, double nodes) {
     size_t size = fft_size_for(fmax(64, nodes));
-    /* Other quantities need the like, so one inversion gets a third of the job's budget. */
-    job_require_budget(inversion->job, 3 * contour_operations(inversion->pgf, (double)size),
+    job_require_budget(inversion->job,
+                       INVERSIONS_PER_JOB * contour_operations(inversion->pgf, (double)size),
                        contour_bytes((double)size), inversion->pgf->advice);
     return size;
 }
@@ -47,9 +51,6 @@ static size_t first_size(const Inversion *inversion) {
     /* At a lone pole P is about 10 here; any more tells of a bulk before the tail. */
     double log_tail = fmax(0, pgf_log_at(inversion->job, pgf, 0.9 * decay) - log(10)) / 0.9;
     double count = demand_count(&inversion->demand, 0, log_tail, decay);
-    if (pgf->bound > 0) {
-        count = fmin(count, (double)pgf->bound);
-    }
     double nodes = NODES_PER_ENTRY * count;
     if (nodes > DIRECT_SIZE) {
         nodes = fmin(nodes, fmax(TRIAL_SIZE, NODES_PER_JUDGED_ENTRY * pgf->grain));
@@ -67,13 +68,15 @@ static bool invert_on_circles(Inversion *inversion, size_t size) {
     pgf_narrow_radius(job, pgf, &inversion->radius, 1 / (double)size);
     double widest = inversion->radius.inside - DAMPING / (double)size;
     *contour = contour_start(job, size);
-    for (size_t k = pgf->bound; pgf->bound > 0 && k <= contour->count; k++) {
-        contour->tail[k - 1] = (Estimate){0, 0};
-    }
     for (size_t i = 0; i < COUNT_OF(ceilings); i++) {
         double log_radius = pgf_log_z_under(job, pgf, widest, ceilings[i]);
         bool resolved = contour_add_circle(job, contour, pgf, log_radius);
         inversion->count = demand_accurate_count(&inversion->demand, contour, 1);
+        if (inversion->count == 0 && resolved && i == 0 && log_radius > 0) {
+            /* Even this one drowns the first entry, which the unit circle magnifies least. */
+            contour_add_circle(job, contour, pgf, 0);
+            inversion->count = demand_accurate_count(&inversion->demand, contour, 1);
+        }
         if (demand_is_met(&inversion->demand, contour, inversion->count, 1)) {
             return true;
         }
@@ -177,6 +180,10 @@ static double next_nodes(const Inversion *inversion) {
     double size = (double)inversion->contour.fft.size;
     double nodes = NODES_PER_ENTRY * forecast(inversion).all;
     double growth = size < 65536 ? 4 : 2;
+    double operations = INVERSIONS_PER_JOB * contour_operations(inversion->pgf, 4 * size);
+    if (!job_within_budget(inversion->job, operations, 0)) {
+        return 2 * size;
+    }
     return fmax(2 * size, nodes <= 4 * size ? nodes : growth * size);
 }
 
@@ -204,12 +211,17 @@ Table invert_pgf(Job *job, const Pgf *pgf, const Output *output) {
 
 /* A mixture is answered within the longer of its parts' tables. So the first part is followed until
  * it vanishes, and the second at least as far as the first is of interest. */
-void invert_pgf_pair(Job *job, const Pgf pgfs[2], const Output *output, Table tables[2]) {
-    tables[0] = invert(job, &pgfs[0], output, INFINITY);
-    double count = 1;
-    while (count < 1e15 &&
-           !table_suffices(output, (size_t)count, table_tail(&tables[0], count - 1))) {
+Table invert_pgf_to_mix(Job *job, const Pgf *pgf, const Output *output, const Table *first) {
+    double count = first == NULL ? INFINITY : 1;
+    while (count < 1e15 && !table_suffices(output, (size_t)count, table_tail(first, count - 1))) {
         count = ceil(1.25 * count);
     }
-    tables[1] = invert(job, &pgfs[1], output, count);
+    return invert(job, pgf, output, count);
+}
+
+void require_inversion_budget(Job *job, const Pgf *pgf, const Output *output) {
+    if (pgf->operations * pgf->grain > SURELY_AFFORDABLE) {
+        Inversion inversion = inversion_start(job, pgf, output, 0);
+        first_size(&inversion);
+    }
 }

@@ -8,5 +8,10 @@
 /* `output` comes from output_for. The table may call the pgf later, so its model must last. */
 Table invert_pgf(Job *job, const Pgf *pgf, const Output *output);
 
-/* Two tables that also answer `output` for any mixture of the two. Put the shorter tail first. */
-void invert_pgf_pair(Job *job, const Pgf pgfs[2], const Output *output, Table tables[2]);
+/* For a mixture of two tables that answers `output`. The one with the shorter tail comes first,
+ * with NULL for `first`. */
+Table invert_pgf_to_mix(Job *job, const Pgf *pgf, const Output *output, const Table *first);
+
+/* Refuses an inversion whose first step is too costly. Call it for each pgf before inverting any.
+ */
+void require_inversion_budget(Job *job, const Pgf *pgf, const Output *output);

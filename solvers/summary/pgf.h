@@ -13,7 +13,6 @@ typedef struct {
      * and `evaluate` must then give NaN at every real z past the radius. */
     double log_radius;
     size_t shift;       /* the table is that of X + shift */
-    size_t bound;       /* X < bound; 0 when no bound is known */
     double grain;       /* the longest jump, such as a batch, that leaves corners in the tail */
     size_t period;      /* of a ripple that the tail may keep for ever; 0 for none */
     double operations;  /* for one evaluation */

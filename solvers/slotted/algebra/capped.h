@@ -45,6 +45,14 @@ static inline Number capped_tail(Capped a, size_t first) {
     return sum;
 }
 
+/* Lowers the cap, in place. */
+static inline void capped_shorten(Capped *a, size_t cap) {
+    if (a->length > cap + 1) {
+        a->terms[cap] = capped_tail(*a, cap);
+        a->length = cap + 1;
+    }
+}
+
 /* Each term replaced by the sum from it on. */
 static inline Capped capped_tails(Job *job, Capped a) {
     Capped tails = capped_zeros(job, a.length);

@@ -69,6 +69,7 @@ void narrow_intake(Job *job, Expedited *model, Capped pmf, const ServicePackets 
     size_t stride = count_stride(&model->traffic->arrivals.counts[CLASS_HIGH]);
     size_t reach = reach_of(pmf, model->negligible);
     pmf.length = lesser(pmf.length, (reach > stride ? reach : stride) + 1);
+    model->high_reach = high;
     model->intake = intake_of(job, model->traffic, pmf, high > low ? high : low);
     for (size_t c = 0; c < 2; c++) {
         model->intake.spans[c] = spans_of(job, &model->intake, &model->traffic->services[c]);

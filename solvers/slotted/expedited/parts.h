@@ -36,6 +36,7 @@ typedef struct {
      * slots. */
     double *ahead[3];
     Intake intake;       /* without the negligible */
+    size_t high_reach;   /* the most high packets that count in a high service */
     double steps;        /* multiply-adds for the arrivals in both services, with their slopes */
     double scaled_steps; /* the same when the marks only scale the arrivals */
 } Expedited;
@@ -46,10 +47,13 @@ Expedited expedited_high_queue(Job *job, const ExpeditedProblem *problem);
 QueueMoments expedited_queue_moments(Job *job, const Expedited *model);
 Moments expedited_wait_moments(Job *job, const Expedited *model, size_t class_index);
 
+/* Takes an Expedited whose services are both listed. */
+Table expedited_high_delay(Job *job, const void *context);
+
 SlotTransforms expedited_transforms(const Expedited *model);
 
 /* The operations to find all passages in complex numbers, when the services take `steps`. */
 static inline double expedited_operations(const Expedited *model, double steps) {
-    double walk = (double)model->capacity * (20 + (double)model->intake.most);
+    double walk = (double)model->capacity * (10 + (double)model->high_reach);
     return 2 * (steps + 2 * walk) + traffic_operations(model->traffic) + 200;
 }

@@ -53,16 +53,6 @@ static void joint_coefficients(Job *job, const void *context, double complex low
     }
 }
 
-/* One more than the longest wait; 0 when there is none. */
-static size_t high_wait_bound(const Expedited *model) {
-    size_t high = count_largest(&model->traffic->services[CLASS_HIGH]);
-    size_t low = count_largest(&model->traffic->services[CLASS_LOW]);
-    if (high == UNBOUNDED || low == UNBOUNDED) {
-        return 0;
-    }
-    return (high > low ? high : low) + (model->capacity - 1) * high;
-}
-
 SlotTransforms expedited_transforms(const Expedited *model) {
     double once = expedited_operations(model, model->steps);
     Pgf pgf = {.model = model, .operations = once, .advice = ADVICE};
@@ -84,6 +74,9 @@ SlotTransforms expedited_transforms(const Expedited *model) {
     transforms.waits[CLASS_LOW].period = count_stride(&model->traffic->services[CLASS_HIGH]);
     transforms.waits[CLASS_HIGH].evaluate = evaluate_high_wait;
     transforms.waits[CLASS_HIGH].operations = 2 * model->steps + 10 * (double)model->capacity + 200;
-    transforms.waits[CLASS_HIGH].bound = high_wait_bound(model);
+    const Count *services = model->traffic->services;
+    if (services[CLASS_HIGH].form == COUNT_LISTED && services[CLASS_LOW].form == COUNT_LISTED) {
+        transforms.high_delay = expedited_high_delay;
+    }
     return transforms;
 }

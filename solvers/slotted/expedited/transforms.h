@@ -39,22 +39,32 @@ static inline Passages passages_of(Job *job, const Expedited *model, SlotMark sl
                              service_packets(job, &model->intake, slot, after_high, after_low),
                          .stay = job_alloc(job, top + 2, sizeof(Number)),
                          .down = job_alloc(job, top + 2, sizeof(Number))};
+    capped_shorten(&passages.services.whole[CLASS_HIGH], model->high_reach);
+    capped_shorten(&passages.services.elapsed[CLASS_HIGH], model->high_reach);
     Capped tails = passages.high_tails = capped_tails(job, passages.services.whole[CLASS_HIGH]);
     Number none = passages.services.whole[CLASS_HIGH].terms[0];
     Chord high = count_at(&model->traffic->services[CLASS_HIGH], slot.rise);
-    /* [m]: the marked services that clear level m, times the passages from there to level j. */
+    /* [m]: the marked services that clear level m; and the same times the passages from there down
+     * to the level in hand. */
+    Number *own = job_alloc(job, top + 2, sizeof *own);
     Number *clearing = job_alloc(job, top + 2, sizeof *clearing);
     for (size_t j = top; j > 0; j--) {
+        size_t reach = lesser(tails.length, top - j + 2);
         Number services = constant(1);
-        for (size_t k = 2; k < lesser(tails.length, top - j + 2); k++) {
+        for (size_t k = 2; k < reach; k++) {
             services = plus_times(services, tails.terms[k], clearing[j - 1 + k]);
         }
         Number stay = passages.stay[j] = over(constant(1), minus(none, times(high.rise, services)));
         Number down = passages.down[j] = times(none, stay);
-        for (size_t m = j + 1; m <= lesser(top, j + model->intake.most); m++) {
+        for (size_t m = j + 1; m + 1 < j + reach; m++) {
             clearing[m] = times(clearing[m], down);
         }
-        clearing[j] = times(services, stay);
+        clearing[j] = own[j] = times(services, stay);
+    }
+    Number below = constant(1);
+    for (size_t m = 1; m <= model->intake.most; m++) {
+        clearing[m] = times(own[m], below);
+        below = times(below, passages.down[m]);
     }
     passages.idle_cycle = one_plus(times(high.slope, weigh_levels(passages.slot, clearing)));
     passages.low_cycle =
