@@ -115,6 +115,53 @@ START_TEST(a_roomy_queue_has_the_unbounded_distributions) {
 }
 END_TEST
 
+/* Moments come from power series and a pmf from elsewhere, so each checks the other. */
+START_TEST(a_whole_pmf_has_the_exact_moments) {
+    static const struct {
+        const char *model;
+        const char *fields;
+    } cases[] = {
+        {"slotted-priority", /* nearly all of the load is high */
+         "'arrivals': {'type': 'switch', 'ports': 1, 'batch': 3, 'rates': {'high': 0.297, 'low': "
+         "0.009000000000000008}}, 'service': {'high': {'type': 'deterministic', 'mean': 3}, 'low': "
+         "{'type': 'geometric', 'mean': 1}}"},
+        {"slotted-priority", /* batches of 1,000 */
+         "'arrivals': {'type': 'switch', 'ports': 4, 'batch': 1000, 'rates': {'high': 0.05, 'low': "
+         "0.1}}, 'service': {'type': 'deterministic', 'mean': 1}"},
+        {"expedited-forwarding", /* a full queue, whose delay ends in a cliff */
+         "'arrivals': {'high': {'type': 'poisson', 'rate': 0.6}, 'low': {'type': 'poisson', "
+         "'rate': 0}}, 'service': {'type': 'discrete', 'values': [2, 5], 'weights': [2, 1]}, "
+         "'buffer': {'high_capacity': 1000}"},
+        {"expedited-forwarding", /* a full queue, whose delay lies far from 0 */
+         "'arrivals': {'high': {'type': 'poisson', 'rate': 0.6}, 'low': {'type': 'poisson', "
+         "'rate': 0}}, 'service': {'type': 'geometric', 'mean': 3}, 'buffer': {'high_capacity': "
+         "1000}"},
+        {"expedited-forwarding", /* one low service fills the high queue */
+         "'arrivals': {'high': {'type': 'poisson', 'rate': 0.2}, 'low': {'type': 'poisson', "
+         "'rate': 1e-4}}, 'service': {'high': {'type': 'deterministic', 'mean': 1}, 'low': "
+         "{'type': 'deterministic', 'mean': 1000}}, 'buffer': {'high_capacity': 30}"},
+    };
+    json_t *answer =
+        solved(cases[_i].model, "{%s, 'output': {'tail_mass': 1e-14, 'max_points': 100000}}",
+               cases[_i].fields);
+    ck_assert_uint_eq(json_array_size(json_at(answer, "/warnings")), 0);
+    for (size_t i = 0; i < COUNT_OF(QUANTITIES); i++) {
+        json_t *summary = json_at(answer, "/total/%s", QUANTITIES[i]);
+        json_t *pmf = json_at(summary, "/pmf");
+        double mean = number_at(summary, "/mean");
+        double sum = 0;
+        double variance = 0;
+        for (size_t k = 0; k < json_array_size(pmf); k++) {
+            double mass = json_number_value(json_array_get(pmf, k));
+            sum += mass * (double)k;
+            variance += mass * ((double)k - mean) * ((double)k - mean);
+        }
+        assert_close(sum, mean, 1e-8);
+        assert_close(variance, number_at(summary, "/variance"), 1e-8);
+    }
+}
+END_TEST
+
 /* The work present does not depend on how it is cut into packets. */
 START_TEST(a_batch_of_1000_brings_the_work_of_one_long_packet) {
     json_t *batches = solved("slotted-priority",
@@ -158,6 +205,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, capacity_1000_has_the_unbounded_moments, 0, 14);
     tcase_add_loop_test(tests, the_longest_services_and_batches_have_the_unbounded_moments, 0, 3);
     tcase_add_loop_test(tests, a_roomy_queue_has_the_unbounded_distributions, 0, 14);
+    tcase_add_loop_test(tests, a_whole_pmf_has_the_exact_moments, 0, 5);
     tcase_add_test(tests, a_batch_of_1000_brings_the_work_of_one_long_packet);
     tcase_add_loop_test(tests, fifo_conserves_the_weighted_delay, 0, 14);
 }
