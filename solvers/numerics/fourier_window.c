@@ -6,7 +6,14 @@
 #include <math.h>
 #include <string.h>
 
-enum { BLOCK = 256, TURNS = 16, BAND_TERMS = 80, JITTER_SAMPLES = 6, CHECKED_TERMS = 1 << 14 };
+enum {
+    BLOCK = 256,
+    TURNS = 16,
+    BAND_TERMS = 80,
+    JITTER_SAMPLES = 6,
+    FLOOR_SAMPLES = 8,
+    CHECKED_TERMS = 1 << 14
+};
 static const double BAND_SHARPNESS = 20;
 static const double ROUNDING = 12 * DBL_EPSILON;
 static const double JITTER_MARGIN = 4; /* so few samples may understate it */
@@ -89,59 +96,6 @@ static void derive(Job *job, Window *window) {
     window->derived_rounding = sqrt(squares[1]);
 }
 
-static size_t terms_at(const Window *window, size_t level) {
-    WindowShape shape = window->shape;
-    size_t smoothed = cutoffs_reach(shape.margin << level, shape.stride << level);
-    bool whole = window->transform->whole_numbers;
-    return whole && (shape.margin == 0 || 1.25 * (double)smoothed >= window->period / 2)
-               ? (size_t)(window->period / 2)
-               : smoothed;
-}
-
-static void fill(Job *job, Window *window) {
-    WindowShape shape = window->shape;
-    Harmonics known = window->tails;
-    size_t level = window->level;
-    window->tails = harmonics_zeros(job, 0, terms_at(window, level));
-    if (known.count > 0) {
-        memcpy(window->tails.values, known.values, known.count * sizeof *known.values);
-    }
-    evaluate(job, window, window->tails, known.count);
-    if (level == 0) {
-        window->jitter = measure_jitter(job, window);
-    }
-    derive(job, window);
-    window->cutoffs = (Cutoffs){0};
-    if (!window->transform->whole_numbers || 2 * (double)window->tails.count < window->period) {
-        window->cutoffs = cutoffs_make(job, level == 0 ? shape.sharpness : FULL_SHARPNESS,
-                                       shape.margin << level, shape.stride << level);
-    }
-}
-
-Window *window_open(Job *job, const TailTransform *transform, WindowShape shape, Tilt tilt,
-                    Tilt steepest, double end) {
-    Window *window = job_alloc(job, 1, sizeof *window);
-    double period = transform->whole_numbers ? 2 * ceil(shape.span * end / 2) : shape.span * end;
-    *window = (Window){.transform = transform,
-                       .shape = shape,
-                       .tilt = tilt,
-                       .steepest = steepest,
-                       .period = period,
-                       .sigma = shape.damping / period - tilt.rate};
-    fill(job, window);
-    return window;
-}
-
-size_t window_next_terms(const Window *window) {
-    return window->cutoffs.count == 0 ? 0
-                                      : terms_at(window, window->level + 1) - window->tails.count;
-}
-
-void window_refine(Job *job, Window *window) {
-    window->level++;
-    fill(job, window);
-}
-
 /* exp(2 pi i multiple t / L), with whole turns taken out before they cost digits. */
 static double complex turn(const Window *window, double multiple, double t) {
     double product = multiple * t;
@@ -186,6 +140,77 @@ static Smoothed series_limit(Job *job, const Window *window, Harmonics series, d
     sum_series(job, window, series, t, sums);
     return window->cutoffs.count > 0 ? cutoffs_limit(&window->cutoffs, sums)
                                      : (Smoothed){sums[CUTOFF_COUNT - 1], 0};
+}
+
+/* Near the end of the period the damped pmf has died out, and the corner at 0 is still hidden, so
+ * the series holds only its errors there. */
+static double measure_floor(Job *job, const Window *window) {
+    double period = window->period;
+    WindowShape shape = window->shape;
+    double hidden =
+        window->cutoffs.count > 0 ? period * shape.sharpness / (6 * (double)shape.margin) : 1;
+    double largest = 0;
+    for (size_t i = 0; i < FLOOR_SAMPLES; i++) {
+        double t = floor(period - hidden - 0.05 * period * pow((double)i / FLOOR_SAMPLES, 2));
+        largest = fmax(largest, fabs(series_limit(job, window, window->derived, t).value));
+    }
+    return largest;
+}
+
+static size_t terms_at(const Window *window, size_t level) {
+    WindowShape shape = window->shape;
+    size_t smoothed = cutoffs_reach(shape.margin << level, shape.stride << level);
+    bool whole = window->transform->whole_numbers;
+    return whole && (shape.margin == 0 || 1.25 * (double)smoothed >= window->period / 2)
+               ? (size_t)(window->period / 2)
+               : smoothed;
+}
+
+static void fill(Job *job, Window *window) {
+    WindowShape shape = window->shape;
+    Harmonics known = window->tails;
+    size_t level = window->level;
+    window->tails = harmonics_zeros(job, 0, terms_at(window, level));
+    if (known.count > 0) {
+        memcpy(window->tails.values, known.values, known.count * sizeof *known.values);
+    }
+    evaluate(job, window, window->tails, known.count);
+    if (level == 0) {
+        window->jitter = measure_jitter(job, window);
+    }
+    derive(job, window);
+    window->cutoffs = (Cutoffs){0};
+    if (!window->transform->whole_numbers || 2 * (double)window->tails.count < window->period) {
+        window->cutoffs = cutoffs_make(job, level == 0 ? shape.sharpness : FULL_SHARPNESS,
+                                       shape.margin << level, shape.stride << level);
+    }
+    if (window->transform->whole_numbers) {
+        window->derived_rounding = fmax(window->derived_rounding, measure_floor(job, window));
+    }
+}
+
+Window *window_open(Job *job, const TailTransform *transform, WindowShape shape, Tilt tilt,
+                    Tilt steepest, double end) {
+    Window *window = job_alloc(job, 1, sizeof *window);
+    double period = transform->whole_numbers ? 2 * ceil(shape.span * end / 2) : shape.span * end;
+    *window = (Window){.transform = transform,
+                       .shape = shape,
+                       .tilt = tilt,
+                       .steepest = steepest,
+                       .period = period,
+                       .sigma = shape.damping / period - tilt.rate};
+    fill(job, window);
+    return window;
+}
+
+size_t window_next_terms(const Window *window) {
+    return window->cutoffs.count == 0 ? 0
+                                      : terms_at(window, window->level + 1) - window->tails.count;
+}
+
+void window_refine(Job *job, Window *window) {
+    window->level++;
+    fill(job, window);
 }
 
 /* What the next period adds, were the tail bounded by `tilt` alone. */

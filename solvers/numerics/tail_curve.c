@@ -11,8 +11,8 @@ static const double NEGLIGIBLE_TAIL = 1e-40;
 /* The nearest corner that is sure to exist, at 0, lies span * 4 (quiet: span * 1.42) times nearer
  * than a period. A cut-off hides it when 2 pi margin / that factor exceeds the sharpness. */
 static const WindowShape CONTINUOUS = {3, 22, 23, 46, 8};
-static const WindowShape WHOLE = {4.5, 23, 28, 82, 9};
-static const WindowShape FIRST_WHOLE = {5.2, 27, 0, 0, 0};
+static const WindowShape WHOLE = {5.8, 30, 29, 132, 9};
+static const WindowShape FIRST_WHOLE = {5.6, 29, 0, 0, 0};
 static const WindowShape QUIET = {14, 32, FULL_SHARPNESS, 116, 16};
 static const WindowShape FIRST_QUIET = {10, 32, 0, 0, 0};
 
@@ -57,7 +57,7 @@ TailCurve *curve_open(Job *job, TailTransform transform, double *allowance) {
         ArenaMark scratch = arena_mark(&job->arena);
         JobStatus status = job_run(job, probe_tilt, &probe);
         arena_rewind(&job->arena, scratch);
-        if (status != JOB_OK && status != JOB_NOT_CONVERGED) {
+        if (status == JOB_DEADLINE || status == JOB_NO_MEMORY) {
             job_fail(job, status, "%s", job->detail);
         }
         double least = 0.999 * curve->tilts[curve->tilt_count - 1].transform;
@@ -114,7 +114,7 @@ static bool is_first_whole(const TailCurve *curve, const Stretch *stretch) {
 static WindowShape first_whole_shape(const TailCurve *curve) {
     double fall = curve->tilts[curve->tilt_count - 1].rate * curve->unit;
     WindowShape shape = FIRST_WHOLE;
-    shape.span = fmax(2.6, shape.span * fmin(1, 11.5 / fall));
+    shape.span = fmax(2.8, shape.span * fmin(1, 11.5 / fall));
     return shape;
 }
 
