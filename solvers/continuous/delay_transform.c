@@ -4,6 +4,7 @@
  * summed over this class and those above. Then the row of waiting times, without its atom at 0, is
  *     -idle D X - sum of starts_j X E_j,
  * over every class involved; for this class and those above, starts_j = idle D_j. */
+#include "solvers/continuous/interruptions.h"
 #include "solvers/continuous/marked_passage.h"
 #include "solvers/continuous/transforms.h"
 
@@ -228,7 +229,7 @@ TailTransform delay_transform(Job *job, Tagged *tagged, Moments moments) {
                         : moments.raw[0],
         .at_zero = shifted ? delay->waiting_chance : 1,
         .decay = delay->passage.decay.rate,
-        .has_jumps = tagged->interrupted && own->form == SERVICE_ATOMS,
+        .atoms = delay_atoms(job, tagged),
         .conditioning = 1 / (1 - feed_load(tagged->own->feed)),
         .cost = marked_passage_cost(&delay->passage, tagged) + schur +
                 order * (0.1 * phases + 6) * phases * phases + 300};

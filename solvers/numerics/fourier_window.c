@@ -8,6 +8,7 @@
 
 enum {
     BLOCK = 256,
+    ATOM_BLOCK = 64,
     TURNS = 16,
     BAND_TERMS = 80,
     JITTER_SAMPLES = 6,
@@ -15,6 +16,7 @@ enum {
     CHECKED_TERMS = 1 << 14
 };
 static const double BAND_SHARPNESS = 20;
+static const double DIED_OUT = 22; /* the logarithm of a fall well past the promised accuracy */
 static const double ROUNDING = 12 * DBL_EPSILON;
 static const double JITTER_MARGIN = 4; /* so few samples may understate it */
 
@@ -30,6 +32,46 @@ static double complex node(const Window *window, size_t k) {
 
 static Harmonics harmonics_zeros(Job *job, size_t first, size_t count) {
     return (Harmonics){first, count, job_alloc(job, count, sizeof(double complex))};
+}
+
+/* exp(2 pi i multiple t / L), with whole turns taken out before they cost digits. */
+static double complex turn(const Window *window, double multiple, double t) {
+    double product = multiple * t;
+    double turns = product - floor(product / window->period) * window->period;
+    double sine = 0;
+    double cosine = 0;
+    sincos(2 * M_PI * turns / window->period, &sine, &cosine);
+    return CMPLX(cosine, sine);
+}
+
+/* An atom of mass p at x is p (1 - exp(-s x)) / s of H. */
+static void take_out_atoms(Job *job, const Window *window, Harmonics harmonics, size_t known) {
+    const Atoms *atoms = &window->atoms;
+    for (size_t first = known; first < harmonics.count && atoms->count > 0; first += ATOM_BLOCK) {
+        job_checkpoint(job);
+        double complex sums[ATOM_BLOCK] = {0};
+        for (size_t m = 0; m < atoms->count; m++) {
+            double x = atoms->times[m];
+            double complex step = conj(turn(window, 1, x));
+            double complex term = atoms->masses[m] * exp(-window->sigma * x) *
+                                  conj(turn(window, (double)(harmonics.first + first) + 0.5, x));
+            for (size_t i = 0; i < ATOM_BLOCK; i++, term *= step) {
+                sums[i] += atoms->masses[m] - term;
+            }
+        }
+        for (size_t i = 0; i < ATOM_BLOCK && first + i < harmonics.count; i++) {
+            harmonics.values[first + i] -= sums[i] / node(window, harmonics.first + first + i);
+        }
+    }
+}
+
+static double atoms_beyond(const Atoms *atoms, double t, ReadKind kind) {
+    double edge = t * (kind == READ_AT_LEAST ? 1 - SAME_TIME : 1 + SAME_TIME);
+    double sum = 0;
+    for (size_t m = atoms->count; m-- > 0 && atoms->times[m] > edge;) {
+        sum += atoms->masses[m];
+    }
+    return sum;
 }
 
 /* From the far end, where a transform that iterates needs no guess, down to index `known`. */
@@ -80,7 +122,7 @@ static void derive(Job *job, Window *window) {
     for (size_t k = 0; k < window->tails.count; k++) {
         double complex s = node(window, k);
         double complex step = transform->whole_numbers ? -complex_expm1(-s) : s;
-        double complex law = transform->at_zero - step * window->tails.values[k];
+        double complex law = window->at_zero - step * window->tails.values[k];
         window->derived.values[k] = law;
         first_step = k == 0 ? complex_size(step) : first_step;
         double nearness = fmin(1, complex_size(law) / complex_size(window->derived.values[0])) *
@@ -94,16 +136,6 @@ static void derive(Job *job, Window *window) {
     }
     window->rounding = unit * sqrt(squares[0]);
     window->derived_rounding = sqrt(squares[1]);
-}
-
-/* exp(2 pi i multiple t / L), with whole turns taken out before they cost digits. */
-static double complex turn(const Window *window, double multiple, double t) {
-    double product = multiple * t;
-    double turns = product - floor(product / window->period) * window->period;
-    double sine = 0;
-    double cosine = 0;
-    sincos(2 * M_PI * turns / window->period, &sine, &cosine);
-    return CMPLX(cosine, sine);
 }
 
 /* The sum of Re(value_k exp(i Im(s_k) t)) under each cut-off; without cut-offs, in the last. */
@@ -142,16 +174,14 @@ static Smoothed series_limit(Job *job, const Window *window, Harmonics series, d
                                      : (Smoothed){sums[CUTOFF_COUNT - 1], 0};
 }
 
-/* Near the end of the period the damped pmf has died out, and the corner at 0 is still hidden, so
- * the series holds only its errors there. */
+/* Late in the period the damped pmf has died out, so the series holds only its errors there. The
+ * very end would show the corner at 0, and errors that belong to negative times. */
 static double measure_floor(Job *job, const Window *window) {
-    double period = window->period;
     WindowShape shape = window->shape;
-    double hidden =
-        window->cutoffs.count > 0 ? period * shape.sharpness / (6 * (double)shape.margin) : 1;
+    double from = fmin(0.96, (DIED_OUT + shape.damping / shape.span) / shape.damping);
     double largest = 0;
     for (size_t i = 0; i < FLOOR_SAMPLES; i++) {
-        double t = floor(period - hidden - 0.05 * period * pow((double)i / FLOOR_SAMPLES, 2));
+        double t = floor(window->period * (from + 0.4 * (1 - from) * (double)i / FLOOR_SAMPLES));
         largest = fmax(largest, fabs(series_limit(job, window, window->derived, t).value));
     }
     return largest;
@@ -178,6 +208,7 @@ static void fill(Job *job, Window *window) {
     if (level == 0) {
         window->jitter = measure_jitter(job, window);
     }
+    take_out_atoms(job, window, window->tails, known.count);
     derive(job, window);
     window->cutoffs = (Cutoffs){0};
     if (!window->transform->whole_numbers || 2 * (double)window->tails.count < window->period) {
@@ -199,6 +230,14 @@ Window *window_open(Job *job, const TailTransform *transform, WindowShape shape,
                        .steepest = steepest,
                        .period = period,
                        .sigma = shape.damping / period - tilt.rate};
+    window->atoms = transform->atoms;
+    window->atoms.count = 0;
+    window->at_zero = transform->at_zero;
+    for (size_t m = 0; transform->atoms.masses != NULL && m < transform->atoms.count &&
+                       transform->atoms.times[m] < period;
+         m++) {
+        window->at_zero -= transform->atoms.masses[window->atoms.count++];
+    }
     fill(job, window);
     return window;
 }
@@ -235,12 +274,14 @@ TailReading window_read(Job *job, const Window *window, double t, ReadKind kind)
     Smoothed sum = series_limit(job, window, mass ? window->derived : window->tails, t);
     TailReading reading = {scale * sum.value, scale * sum.error,
                            scale * (mass ? window->derived_rounding : window->rounding)};
-    if (window->transform->has_jumps) {
-        /* At an atom the series gives the middle of the jump, and the law's terms its size. */
+    if (window->atoms.masses != NULL) {
+        /* At any other atom the series gives the middle of the jump, and the law's terms its size.
+         */
         double sums[CUTOFF_COUNT] = {0};
         sum_series(job, window, window->derived, t, sums);
         Smoothed atom = cutoffs_term_limit(&window->cutoffs, sums);
         reading.value += (kind == READ_AT_LEAST ? 0.5 : -0.5) * growth * atom.value;
+        reading.value += atoms_beyond(&window->atoms, t, kind);
         reading.blur += growth * atom.error / 2;
     }
     reading.noise += aliasing(window, t, reading.value, kind);
@@ -260,8 +301,9 @@ static void open_band(Job *job, Window *window, size_t ripple) {
     } else if (band->count == 0 || band->first != (size_t)centre - BAND_TERMS / 2) {
         *band = harmonics_zeros(job, (size_t)centre - BAND_TERMS / 2, BAND_TERMS);
         evaluate(job, window, *band, 0);
+        take_out_atoms(job, window, *band, 0);
         for (size_t i = 0; i < BAND_TERMS; i++) {
-            band->values[i] -= window->transform->at_zero / node(window, band->first + i);
+            band->values[i] -= window->at_zero / node(window, band->first + i);
             band->values[i] *= smooth_bump((2 * (double)i + 1) / BAND_TERMS - 1, BAND_SHARPNESS);
         }
     }

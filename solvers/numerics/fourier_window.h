@@ -44,6 +44,8 @@ typedef struct {
     Tilt steepest; /* the best bound on the far tail */
     double period; /* L */
     double sigma;
+    Atoms atoms;     /* those that are taken out of the series */
+    double at_zero;  /* the transform's, without them */
     size_t level;    /* how often the terms were doubled */
     Cutoffs cutoffs; /* none when the series is summed to its end */
     Harmonics tails;

@@ -8,6 +8,15 @@
 
 enum { MAX_RIPPLES = 8 };
 
+/* Sizes and times round in conversion, so a time this near an atom means the atom. */
+static const double SAME_TIME = 1e-12;
+
+typedef struct {
+    size_t count;
+    const double *times;  /* ascending */
+    const double *masses; /* or NULL */
+} Atoms;
+
 /* Where a point lies, for a transform that iterates from a guess. */
 typedef enum {
     POINT_ANYWHERE,
@@ -19,7 +28,9 @@ typedef struct {
     double complex (*value)(Job *job, void *context, double complex s, PointPlace place); /* H */
     void *context;
     bool whole_numbers;
-    bool has_jumps;      /* X has atoms above 0 */
+    /* With masses, X has atoms above 0. Those given are taken out before inversion and put back
+     * after it, so they need be neither complete nor exact. */
+    Atoms atoms;
     double mean;         /* H(0) */
     double at_zero;      /* the weight of the law that H is formed from: P(X > 0), or 1 */
     double decay;        /* H is finite for real parts above minus this */

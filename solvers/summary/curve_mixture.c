@@ -3,8 +3,6 @@
 #include <math.h>
 
 static const double SMALLEST_PROMISED = 1e-12;
-/* Sizes and times round in conversion, so a time this near an atom means the atom. */
-static const double SAME_TIME = 1e-12;
 
 Aim mixture_aim(const CurveMixture *mixture) {
     double relative = AIM_MARGIN * mixture->promised;
