@@ -147,18 +147,20 @@ ComplexMatrix marked_passage_tail(Job *job, const MarkedPassage *passage, Passag
 }
 
 double marked_passage_cost(const MarkedPassage *passage, const Tagged *tagged) {
-    const double steps = 4; /* of the fixed point, from an extrapolated guess */
+    const double steps = 6; /* of the fixed point, from an extrapolated guess */
     double order = (double)passage->generator.rows;
     double product = (0.15 * order + 3) * order * order + 30;
     double cost = 0;
     for (size_t c = 0; c < tagged->involved; c++) {
         const Service *service = &tagged->services[c];
         double products = service_products(service, passage->higher->feed.arrivals->fastest);
-        double count = (double)service->count;
-        double series = service->form == SERVICE_PHASE_TYPE ? count * count * (count / 3 + products)
-                                                            : 40 * count;
-        double matrices = order > 1 ? products * (product + count * products) : 0;
-        cost += (c < tagged->index ? steps : 1) * (series + matrices + product);
+        double terms = order > 1 && service->form != SERVICE_ERLANGS ? products * products / 4 : 0;
+        double count = fmax(1, (double)service->count);
+        double series = service->form == SERVICE_PHASE_TYPE ? count * count * (count / 3 + 2 * terms)
+                                                            : (40 + 15 * terms) * count;
+        double matrices = order > 1 ? products * product + 0.3 * terms * order * order : 0;
+        cost += (c < tagged->index ? steps : 1) * (matrices + product) +
+                (c < tagged->index && order == 1 ? steps : 1) * series;
     }
     return cost;
 }

@@ -1,6 +1,7 @@
 #include "solvers/continuous/service_complex.h"
 
 #include <math.h>
+#include <string.h>
 
 /* One product of this many multiply-adds takes long enough to look at the clock. */
 enum { CHECKED_PRODUCT = 20000 };
@@ -32,33 +33,39 @@ static ComplexMatrix erlangs_at(Job *job, const Service *service, ComplexMatrix 
     return total;
 }
 
+static ComplexMatrix row_as_square(ComplexMatrix rows, size_t index, size_t order) {
+    return (ComplexMatrix){order, order, cmatrix_row(rows, index)};
+}
+
+static void checkpoint_if_large(Job *job, size_t order) {
+    if (order * order * order > CHECKED_PRODUCT) {
+        job_checkpoint(job);
+    }
+}
+
 /* By Paterson and Stockmeyer's scheme: Horner's rule in P^stride, for about 2 sqrt(count) products.
- */
+ * With each power as one long row, a single product gives all of Horner's coefficients. */
 static ComplexMatrix polynomial_at(Job *job, ServiceSeries series, ComplexMatrix base) {
     size_t order = base.rows;
     size_t stride = (size_t)ceil(sqrt((double)series.count));
-    ComplexMatrix *powers = job_alloc(job, stride + 1, sizeof *powers);
-    powers[1] = base;
+    size_t blocks = (series.count + stride - 1) / stride;
+    ComplexMatrix powers = cmatrix_zeros(job, stride + 1, order * order);
+    cmatrix_add_diagonal(row_as_square(powers, 0, order), 1);
+    cmatrix_add(row_as_square(powers, 1, order), 1, base);
     for (size_t n = 2; n <= stride; n++) {
-        powers[n] = cmatrix_product(job, powers[n - 1], base);
-        if (n * order * order * order > CHECKED_PRODUCT) {
-            job_checkpoint(job);
-        }
+        checkpoint_if_large(job, order);
+        cmatrix_add_product(row_as_square(powers, n, order), row_as_square(powers, n - 1, order), base);
     }
-    ComplexMatrix sum = {0};
-    for (size_t block = (series.count + stride - 1) / stride; block-- > 0;) {
-        const double complex *coefficients = series.coefficients + block * stride;
-        sum = sum.entries == NULL ? cmatrix_zeros(job, order, order)
-                                  : cmatrix_product(job, sum, powers[stride]);
-        cmatrix_add_diagonal(sum, coefficients[0]);
-        for (size_t n = 1; n < stride && block * stride + n < series.count; n++) {
-            cmatrix_add(sum, coefficients[n], powers[n]);
-        }
-        if (stride * order * order > CHECKED_PRODUCT) {
-            job_checkpoint(job);
-        }
+    ComplexMatrix coefficients = cmatrix_zeros(job, blocks, stride);
+    memcpy(coefficients.entries, series.coefficients, series.count * sizeof(double complex));
+    ComplexMatrix sums =
+        cmatrix_product(job, coefficients, (ComplexMatrix){stride, order * order, powers.entries});
+    for (size_t block = blocks - 1; block > 0; block--) {
+        checkpoint_if_large(job, order);
+        cmatrix_add_product(row_as_square(sums, block - 1, order), row_as_square(sums, block, order),
+                            row_as_square(powers, stride, order));
     }
-    return sum;
+    return row_as_square(sums, 0, order);
 }
 
 ComplexMatrix service_tail_at(Job *job, const ServiceTail *tail, ComplexMatrix matrix) {
@@ -67,9 +74,7 @@ ComplexMatrix service_tail_at(Job *job, const ServiceTail *tail, ComplexMatrix m
         scalar.entries[0] = service_tail_transform(job, tail->service, -matrix.entries[0]);
         return scalar;
     }
-    if (matrix.rows * matrix.rows * matrix.rows > CHECKED_PRODUCT) {
-        job_checkpoint(job);
-    }
+    checkpoint_if_large(job, matrix.rows);
     if (tail->service->form == SERVICE_ERLANGS) {
         return erlangs_at(job, tail->service, matrix);
     }
