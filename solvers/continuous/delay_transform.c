@@ -239,5 +239,6 @@ TailTransform delay_transform(Job *job, Tagged *tagged, Moments moments) {
             transform.ripples[transform.ripple_count++] = period;
         }
     }
+    transform.ripple_count = vector_sort_distinct(transform.ripple_count, transform.ripples);
     return transform;
 }

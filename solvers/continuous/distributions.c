@@ -5,19 +5,23 @@
 #include "solvers/summary/curve_summary.h"
 #include "solvers/summary/table.h"
 
-/* The operations that one request may spend on corners and noise, past the usual work. */
+#include <math.h>
+
+/* The operations that one request may spend on corners and noise, past the usual work; a
+ * large model may spend as much as the usual work again. */
 static const double REFINEMENT_ALLOWANCE = 4e9;
+static const double MOST_IN_ALL = 2e10; /* leaves room within the default deadline */
 
 /* A transform that is not wanted stays zeroed. */
 typedef struct {
     TailTransform delays[MAX_CLASSES];
     TailTransform queues[MAX_CLASSES];
+    double cost; /* of the usual work */
 } Transforms;
 
 static Transforms *wanted_transforms(Job *job, size_t class_count, Tagged *classes,
                                      const Output *output, const Result *result) {
     Transforms *wanted = job_alloc(job, 1, sizeof *wanted);
-    double cost = 0;
     for (size_t c = 0; c < class_count; c++) {
         size_t index = flow_index(class_count, c);
         const Summary *summaries = result->flows[index].summaries;
@@ -30,9 +34,9 @@ static Transforms *wanted_transforms(Job *job, size_t class_count, Tagged *class
             wanted->queues[c] =
                 queue_transform(job, &classes[c], summaries[QUANTITY_QUEUE_LENGTH].moments);
         }
-        cost += wanted->delays[c].cost + wanted->queues[c].cost;
+        wanted->cost += curve_usual_cost(&wanted->delays[c]) + curve_usual_cost(&wanted->queues[c]);
     }
-    job_require_budget(job, USUAL_TRANSFORM_VALUES * cost, 0,
+    job_require_budget(job, wanted->cost, 0,
                        "Use fewer phases, or ask for moments alone: \"output\": "
                        "{\"percentiles\": [], \"distributions\": false}.");
     return wanted;
@@ -62,7 +66,7 @@ static void add_queue(Job *job, const Output *output, TailCurve *curve, const ch
 void add_distributions(Job *job, size_t class_count, Tagged *classes, const Output *output,
                        Result *result) {
     const Transforms *wanted = wanted_transforms(job, class_count, classes, output, result);
-    double allowance = REFINEMENT_ALLOWANCE;
+    double allowance = fmax(REFINEMENT_ALLOWANCE, fmin(wanted->cost, MOST_IN_ALL - wanted->cost));
     CurveMixture mixtures[MAX_CLASSES] = {{0}};
     for (size_t c = 0; c < class_count; c++) {
         size_t index = flow_index(class_count, c);

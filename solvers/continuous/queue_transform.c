@@ -6,10 +6,15 @@
 #include "solvers/continuous/marked_passage.h"
 #include "solvers/continuous/transforms.h"
 
+#include <math.h>
+
 typedef struct {
     const Tagged *tagged;
     MarkedPassage passage;
     size_t anchor; /* the likeliest phase */
+    /* The roots of the phases' probabilities. Scaled by them, a system's rare phases are no longer
+     * chosen as pivots for the likely ones, which would swamp them with rounding. */
+    double *scales;
     ComplexMatrix idle;
     ComplexMatrix starts[MAX_CLASSES];
 } QueueTransform;
@@ -57,6 +62,12 @@ static ComplexMatrix left_at_starts(Job *job, const QueueTransform *queue, Passa
     for (size_t i = 0; i < system.rows; i++) {
         cmatrix_row(system, i)[queue->anchor] = step - changed_sums.entries[i];
     }
+    for (size_t j = 0; j < system.rows; j++) {
+        row.entries[j] /= queue->scales[j];
+        for (size_t i = 0; i < system.rows; i++) {
+            cmatrix_row(system, i)[j] /= queue->scales[j];
+        }
+    }
     cmatrix_solve_row(job, system, row.entries);
     return row;
 }
@@ -69,7 +80,10 @@ static ComplexMatrix time_to_count(Job *job, const QueueTransform *queue, Passag
     ComplexMatrix column = cmatrix_row_sums(job, queue->passage.marks[queue->tagged->index]);
     for (size_t i = 0; i < column.rows; i++) {
         cmatrix_row(system, i)[queue->anchor] = step * column.entries[i];
-        column.entries[i] = 1;
+        column.entries[i] = queue->scales[i];
+        for (size_t j = 0; j < column.rows; j++) {
+            cmatrix_row(system, i)[j] *= queue->scales[i];
+        }
     }
     cmatrix_solve_column(job, system, column.entries);
     for (size_t i = 0; i < column.rows; i++) {
@@ -103,7 +117,12 @@ TailTransform queue_transform(Job *job, Tagged *tagged, Moments moments) {
     QueueTransform *queue = job_alloc(job, 1, sizeof *queue);
     queue->tagged = tagged;
     queue->passage = marked_passage(job, tagged, COUNT_PACKETS);
-    queue->anchor = arrivals_likeliest_phase(tagged->own->feed.arrivals);
+    const Arrivals *arrivals = tagged->own->feed.arrivals;
+    queue->scales = job_doubles(job, arrivals->phases);
+    queue->anchor = arrivals_likeliest_phase(arrivals);
+    for (size_t i = 0; i < arrivals->phases; i++) {
+        queue->scales[i] = sqrt(fmax(arrivals->stationary[i], 1e-200));
+    }
     queue->idle = cmatrix_of_real(job, tagged->idle);
     for (size_t c = tagged->index + 1; c < tagged->involved; c++) {
         queue->starts[c] = cmatrix_of_real(job, tagged->starts[c]);

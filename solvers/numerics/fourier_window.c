@@ -10,7 +10,7 @@ enum {
     BLOCK = 256,
     ATOM_BLOCK = 64,
     TURNS = 16,
-    BAND_TERMS = 80,
+
     JITTER_SAMPLES = 6,
     FLOOR_SAMPLES = 8,
     CHECKED_TERMS = 1 << 14

@@ -6,6 +6,8 @@
 #include "solvers/numerics/smooth_cutoff.h"
 #include "solvers/numerics/tail_transform.h"
 
+enum { BAND_TERMS = 80 }; /* of the probe for one ripple */
+
 typedef struct {
     double span;      /* L over the end of the stretch */
     double damping;   /* (sigma + the tilt's rate) L */

@@ -45,6 +45,21 @@ static void probe_tilt(Job *job, void *context) {
         creal(transform->value(job, transform->context, -probe->tilt.rate, POINT_ANYWHERE));
 }
 
+double curve_usual_cost(const TailTransform *transform) {
+    if (transform->value == NULL) {
+        return 0;
+    }
+    double values = 7 * (double)cutoffs_reach(CONTINUOUS.margin, CONTINUOUS.stride) +
+                    3 * (double)(BAND_TERMS * transform->ripple_count);
+    if (transform->whole_numbers) {
+        double reach = transform->mean + 25 / transform->decay;
+        double later_stretches = fmax(0, ceil(log2(reach / LONGEST_FIRST_STRETCH) / 2));
+        values = 50 + 2 * fmin(reach, LONGEST_FIRST_STRETCH) +
+                 later_stretches * (double)cutoffs_reach(WHOLE.margin, WHOLE.stride);
+    }
+    return values * transform->cost;
+}
+
 TailCurve *curve_open(Job *job, TailTransform transform, double *allowance) {
     TailCurve *curve = job_alloc(job, 1, sizeof *curve);
     curve->transform = transform;
@@ -191,7 +206,8 @@ TailReading curve_read(Job *job, TailCurve *curve, double t, ReadKind kind, bool
 }
 
 static bool afford(TailCurve *curve, size_t terms, size_t most) {
-    double cost = (double)terms * curve->transform.cost;
+    double cost =
+        (double)(terms + BAND_TERMS * curve->transform.ripple_count) * curve->transform.cost;
     if (terms == 0 || terms > most || cost > *curve->allowance) {
         return false;
     }

@@ -6,8 +6,8 @@
 
 typedef struct TailCurve TailCurve;
 
-/* The values of a transform that a usual answer needs, for estimates of cost. */
-enum { USUAL_TRANSFORM_VALUES = 1200 };
+/* About how many operations a usual answer takes. */
+double curve_usual_cost(const TailTransform *transform);
 
 /* `allowance` holds the operations that refinement may still spend, and may be shared. */
 TailCurve *curve_open(Job *job, TailTransform transform, double *allowance);

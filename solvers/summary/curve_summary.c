@@ -52,8 +52,13 @@ static void read_points(Job *job, const CurveMixture *mixture, Summary *summary)
         double t = summary->x[i + before];
         ReadKind kind = before ? READ_AT_LEAST : READ_ABOVE;
         Smoothed reading = mixture_read(job, mixture, t, kind, FOR_A_PLOT);
-        if (!aim_is_met(FOR_A_PLOT, reading) && i + 1 < count && i - last_kept <= LONGEST_GAP) {
-            continue;
+        if (!aim_is_met(FOR_A_PLOT, reading)) {
+            if (i + 1 < count && i - last_kept <= LONGEST_GAP) {
+                continue;
+            }
+            Aim insistent = FOR_A_PLOT;
+            insistent.careful = true;
+            reading = mixture_read(job, mixture, t, kind, insistent);
         }
         probability[kept] = fmin(
             checked_probability(job, mixture, reading, FOR_A_PLOT, "a point of the delay's ccdf"),

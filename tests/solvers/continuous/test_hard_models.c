@@ -114,6 +114,32 @@ START_TEST(a_slight_class_keeps_its_pmf) {
 }
 END_TEST
 
+/* Phases as rare as 1e-25 must not be pivots for the likely ones. */
+START_TEST(many_sources_keep_the_pmf_accurate) {
+    assert_sound(
+        solved("mmpp-fifo",
+               "{'arrivals': {'type': 'on-off', 'sources': 63, 'peak_rate': 0.0119, 'mean_on':"
+               " 20, 'mean_off': 30}, 'service': {'type': 'deterministic', 'mean': 1}}"));
+}
+END_TEST
+
+/* Nearly every delay is a sum of fixed sizes, so each percentile is one of those sums. */
+START_TEST(light_preemption_puts_percentiles_on_atoms) {
+    json_t *answer = solved(
+        "mmpp-priority",
+        "{'discipline': 'preemptive-resume', 'arrivals': {'high': {'type': 'poisson', 'rate': "
+        "0.01},"
+        " 'low': {'type': 'poisson', 'rate': 1e-9}}, 'service': {'high': {'type': 'deterministic',"
+        " 'mean': 0.01}, 'low': {'type': 'deterministic', 'mean': 1}},"
+        " 'output': {'percentiles': [98, 99.5, 99.998]}}");
+    json_t *percentiles = json_at(answer, "/classes/low/delay/percentiles");
+    assert_close(number_at(percentiles, "/p98"), 1, 1e-14);
+    assert_close(number_at(percentiles, "/p99.5"), 1.01, 1e-14);
+    assert_close(number_at(percentiles, "/p99.998"), 1.02, 1e-14);
+    assert_sound(answer);
+}
+END_TEST
+
 START_TEST(a_class_without_packets_has_no_delay) {
     json_t *answer =
         solved("mmpp-priority",
@@ -134,5 +160,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, straining_models_meet_their_identities, 0, COUNT_OF(STRAINING));
     tcase_add_test(tests, a_rare_class_keeps_its_digits);
     tcase_add_test(tests, a_slight_class_keeps_its_pmf);
+    tcase_add_test(tests, many_sources_keep_the_pmf_accurate);
+    tcase_add_test(tests, light_preemption_puts_percentiles_on_atoms);
     tcase_add_loop_test(tests, a_class_without_packets_has_no_delay, 0, 2);
 }
