@@ -93,6 +93,14 @@ double arrivals_rarity(const Arrivals *arrivals) {
     return rarity;
 }
 
+const double *arrivals_scales(Job *job, const Arrivals *arrivals) {
+    double *scales = job_doubles(job, arrivals->phases);
+    for (size_t i = 0; i < arrivals->phases; i++) {
+        scales[i] = sqrt(fmax(arrivals->stationary[i], 1e-200));
+    }
+    return scales;
+}
+
 size_t arrivals_likeliest_phase(const Arrivals *arrivals) {
     size_t likeliest = 0;
     for (size_t i = 1; i < arrivals->phases; i++) {

@@ -34,4 +34,8 @@ bool arrivals_are_poisson(const Arrivals *arrivals, size_t class_index);
 /* The least ratio of a class's mean rate to its rate in some phase. */
 double arrivals_rarity(const Arrivals *arrivals);
 
+/* The roots of the phases' probabilities. In a system that is scaled by them, rare phases are not
+ * chosen as pivots for the likely ones, which would swamp those with rounding. */
+const double *arrivals_scales(Job *job, const Arrivals *arrivals);
+
 size_t arrivals_likeliest_phase(const Arrivals *arrivals);

@@ -19,6 +19,7 @@ typedef struct {
     size_t classes[MAX_CLASSES]; /* ... their indices ... */
     size_t feeding_count;        /* ... and how many of them are not lower */
     size_t anchor;               /* the likeliest phase */
+    const double *scales;
     ComplexMatrix generator;
     ComplexMatrix marks[MAX_CLASSES];
     ComplexMatrix mark_rates[MAX_CLASSES]; /* columns */
@@ -107,6 +108,8 @@ static double complex solve_column(Job *job, const DelayTransform *delay, const 
     size_t anchor = delay->anchor;
     for (size_t i = 0; i < phases; i++) {
         cmatrix_row(system, i)[anchor] = row_sums.entries[i] - eigenvalue;
+        vector_scale(2 * phases, (double *)cmatrix_row(system, i), delay->scales[i]);
+        x.entries[i] *= delay->scales[i];
     }
     cmatrix_solve_column(job, system, x.entries);
     double complex drift = 0;
@@ -170,6 +173,7 @@ static DelayTransform *prepare(Job *job, Tagged *tagged) {
     delay->passage = marked_passage(job, tagged, COUNT_TIME);
     delay->waiting_chance = tagged_waiting_chance(job, tagged);
     delay->anchor = arrivals_likeliest_phase(arrivals);
+    delay->scales = arrivals_scales(job, arrivals);
     delay->generator = cmatrix_of_real(job, arrivals->generator);
     delay->entering = cmatrix_of_real(job, matrix_transpose(job, entering));
     delay->served_at_once = cmatrix_of_real(job, matrix_product(job, tagged->idle, entering));
@@ -215,8 +219,25 @@ static double ripple_period(const Service *service) {
     return service->values[heaviest];
 }
 
+/* Near s = 0 the delay's transform is the series of its moments, which come by another route. This
+ * catches errors that change smoothly with s, which no estimate of noise can see. */
+static void check_against_moments(Job *job, DelayTransform *delay, Moments moments) {
+    const Tagged *tagged = delay->tagged;
+    const double *raw = moments.raw;
+    double s = 0.005 * fmin(delay->passage.decay.rate, raw[1] / raw[2]);
+    ArenaMark scratch = arena_mark(&job->arena);
+    double law = 1 - s * creal(delay_at(job, delay, s, POINT_ANYWHERE));
+    if (delay_is_shifted_waiting(tagged)) {
+        law *= 1 - s * creal(service_tail_transform(job, &tagged->services[tagged->index], s));
+    }
+    arena_rewind(&job->arena, scratch);
+    job_check_identity(job, "the delay's transform has its moments", law,
+                       1 - s * (raw[0] - s * (raw[1] / 2 - s * raw[2] / 6)));
+}
+
 TailTransform delay_transform(Job *job, Tagged *tagged, Moments moments) {
     DelayTransform *delay = prepare(job, tagged);
+    check_against_moments(job, delay, moments);
     const Service *own = &tagged->services[tagged->index];
     bool shifted = delay_is_shifted_waiting(tagged);
     double phases = (double)delay->generator.rows;

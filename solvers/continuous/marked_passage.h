@@ -4,7 +4,7 @@
 
 #include "solvers/continuous/decay.h"
 #include "solvers/continuous/service_complex.h"
-#include "solvers/numerics/tail_transform.h"
+#include "solvers/numerics/tail/transform.h"
 
 enum { EXTRAPOLATED_POINTS = 8 };
 

@@ -6,15 +6,11 @@
 #include "solvers/continuous/marked_passage.h"
 #include "solvers/continuous/transforms.h"
 
-#include <math.h>
-
 typedef struct {
     const Tagged *tagged;
     MarkedPassage passage;
     size_t anchor; /* the likeliest phase */
-    /* The roots of the phases' probabilities. Scaled by them, a system's rare phases are no longer
-     * chosen as pivots for the likely ones, which would swamp them with rounding. */
-    double *scales;
+    const double *scales;
     ComplexMatrix idle;
     ComplexMatrix starts[MAX_CLASSES];
 } QueueTransform;
@@ -118,11 +114,8 @@ TailTransform queue_transform(Job *job, Tagged *tagged, Moments moments) {
     queue->tagged = tagged;
     queue->passage = marked_passage(job, tagged, COUNT_PACKETS);
     const Arrivals *arrivals = tagged->own->feed.arrivals;
-    queue->scales = job_doubles(job, arrivals->phases);
     queue->anchor = arrivals_likeliest_phase(arrivals);
-    for (size_t i = 0; i < arrivals->phases; i++) {
-        queue->scales[i] = sqrt(fmax(arrivals->stationary[i], 1e-200));
-    }
+    queue->scales = arrivals_scales(job, arrivals);
     queue->idle = cmatrix_of_real(job, tagged->idle);
     for (size_t c = tagged->index + 1; c < tagged->involved; c++) {
         queue->starts[c] = cmatrix_of_real(job, tagged->starts[c]);

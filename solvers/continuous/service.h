@@ -2,7 +2,7 @@
  * R(x) = (1 - beta(x)) / x that of its tail. Solvers build on R, which does not cancel near 0. */
 #pragma once
 
-#include "solvers/numerics/complex_matrix.h"
+#include "solvers/numerics/complex_solve.h"
 #include "solvers/summary/moments.h"
 
 typedef enum {

@@ -108,16 +108,24 @@ void job_warn(Job *job, const char *code, const char *format, ...) {
     va_end(arguments);
 
     size_t of_this_code = 0;
+    Warning *last_of_code = NULL;
     for (size_t i = 0; i < job->warning_count; i++) {
         if (strcmp(job->warnings[i].detail, warning.detail) == 0) {
             return;
         }
-        of_this_code += strcmp(job->warnings[i].code, code) == 0;
+        if (strcmp(job->warnings[i].code, code) == 0) {
+            of_this_code++;
+            last_of_code = &job->warnings[i];
+        }
     }
     /* The last places are kept for new codes, so that one kind cannot hide another. */
     size_t places = of_this_code == 0 ? MAX_WARNINGS : MAX_WARNINGS / 2;
     if (job->warning_count < places) {
         job->warnings[job->warning_count++] = warning;
+    } else if (of_this_code > 1) {
+        snprintf(
+            last_of_code->detail, sizeof last_of_code->detail,
+            "There are too many warnings of this kind to list, so it may apply to any result.");
     }
 }
 

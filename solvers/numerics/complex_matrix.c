@@ -1,31 +1,9 @@
 #include "solvers/numerics/complex_matrix.h"
 
 #include <cblas.h>
-#include <lapacke.h>
-#include <math.h>
 
-/* Up to these sizes a loop beats the call into OpenBLAS, which takes a lock and packs its input. */
-enum { SMALL_PRODUCT = 100, SMALL_ORDER = 12, LOOPED_ORDER = 5 };
-/* Up to this order, simple updates beat LAPACK's blocked inverse. */
-enum { UPDATED_ORDER = 40 };
-enum { WORKSPACE_PER_ROW = 64 };
-
-double complex complex_expm1(double complex z) {
-    double grown = expm1(creal(z));
-    double sine = 0;
-    double cosine = 0;
-    sincos(cimag(z) / 2, &sine, &cosine);
-    return CMPLX(grown - 2 * (grown + 1) * sine * sine, 2 * (grown + 1) * sine * cosine);
-}
-
-double complex complex_log1p(double complex z) {
-    double x = creal(z);
-    double y = cimag(z);
-    if (complex_size(z) > 0.5) {
-        return clog(1 + z);
-    }
-    return CMPLX(log1p(x * (2 + x) + y * y) / 2, atan2(y, 1 + x));
-}
+/* Up to this size a loop beats the call into OpenBLAS, which takes a lock and packs its input. */
+enum { SMALL_PRODUCT = 100 };
 
 ComplexMatrix cmatrix_zeros(Job *job, size_t rows, size_t columns) {
     return (ComplexMatrix){rows, columns, job_alloc(job, rows, columns * sizeof(double complex))};
@@ -43,20 +21,6 @@ ComplexMatrix cmatrix_scaled(Job *job, double complex factor, ComplexMatrix sour
     ComplexMatrix copy = cmatrix_zeros(job, source.rows, source.columns);
     cmatrix_add(copy, factor, source);
     return copy;
-}
-
-static void swap(double complex *first, double complex *second) {
-    double complex kept = *first;
-    *first = *second;
-    *second = kept;
-}
-
-static void transpose_in_place(ComplexMatrix square) {
-    for (size_t i = 0; i < square.rows; i++) {
-        for (size_t j = 0; j < i; j++) {
-            swap(&cmatrix_row(square, i)[j], &cmatrix_row(square, j)[i]);
-        }
-    }
 }
 
 ComplexMatrix cmatrix_adjoint(Job *job, ComplexMatrix source) {
@@ -85,19 +49,12 @@ ComplexMatrix cmatrix_row_sums(Job *job, ComplexMatrix matrix) {
     return sums;
 }
 
-static inline void add_multiple(size_t count, double complex *restrict sum, double complex weight,
-                                const double complex *restrict term) {
-    for (size_t i = 0; i < count; i++) {
-        sum[i] += weight * term[i];
-    }
-}
-
 void cmatrix_add(ComplexMatrix sum, double complex weight, ComplexMatrix term) {
     size_t count = sum.rows * sum.columns;
     if (count > SMALL_PRODUCT) {
         cblas_zaxpy((int)count, &weight, term.entries, 1, sum.entries, 1);
     } else {
-        add_multiple(count, sum.entries, weight, term.entries);
+        complex_add_multiple(count, sum.entries, weight, term.entries);
     }
 }
 
@@ -108,7 +65,7 @@ void cmatrix_add_diagonal(ComplexMatrix sum, double complex value) {
 }
 
 /* Arrival matrices are mostly diagonal or banded, and their zeros are worth skipping. */
-static bool is_sparse(ComplexMatrix matrix) {
+bool cmatrix_is_sparse(ComplexMatrix matrix) {
     size_t allowed = matrix.rows * matrix.columns / 8;
     for (size_t i = 0; i < matrix.rows * matrix.columns; i++) {
         if (matrix.entries[i] != 0 && allowed-- == 0) {
@@ -124,7 +81,7 @@ void cmatrix_add_product(ComplexMatrix sum, ComplexMatrix left, ComplexMatrix ri
     if (!small && right.columns == 1) {
         cblas_zgemv(CblasRowMajor, CblasNoTrans, (int)left.rows, (int)left.columns, &one,
                     left.entries, (int)left.columns, right.entries, 1, &one, sum.entries, 1);
-    } else if (!small && left.rows > 1 && !is_sparse(left)) {
+    } else if (!small && left.rows > 1 && !cmatrix_is_sparse(left)) {
         cblas_zgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)left.rows, (int)right.columns,
                     (int)left.columns, &one, left.entries, (int)left.columns, right.entries,
                     (int)right.columns, &one, sum.entries, (int)sum.columns);
@@ -132,146 +89,10 @@ void cmatrix_add_product(ComplexMatrix sum, ComplexMatrix left, ComplexMatrix ri
         for (size_t i = 0; i < left.rows; i++) {
             for (size_t k = 0; k < left.columns; k++) {
                 if (cmatrix_row(left, i)[k] != 0) {
-                    add_multiple(right.columns, cmatrix_row(sum, i), cmatrix_row(left, i)[k],
-                                 cmatrix_row(right, k));
+                    complex_add_multiple(right.columns, cmatrix_row(sum, i),
+                                         cmatrix_row(left, i)[k], cmatrix_row(right, k));
                 }
             }
         }
     }
-}
-
-static void swap_rows(ComplexMatrix matrix, size_t first, size_t second) {
-    for (size_t j = 0; j < matrix.columns && first != second; j++) {
-        swap(&cmatrix_row(matrix, first)[j], &cmatrix_row(matrix, second)[j]);
-    }
-}
-
-/* The row, from k down, with the largest entry in column k. */
-static size_t pivot_for(ComplexMatrix square, size_t k) {
-    size_t best = k;
-    double largest = complex_size(cmatrix_row(square, k)[k]);
-    for (size_t i = k + 1; i < square.rows; i++) {
-        double size = complex_size(cmatrix_row(square, i)[k]);
-        best = size > largest ? i : best;
-        largest = size > largest ? size : largest;
-    }
-    return best;
-}
-
-/* Gaussian elimination with row pivoting, which skips zeros below the diagonal. */
-static void eliminate(ComplexMatrix square, double complex *column) {
-    size_t order = square.rows;
-    for (size_t k = 0; k < order; k++) {
-        size_t best = pivot_for(square, k);
-        swap_rows(square, k, best);
-        swap(&column[k], &column[best]);
-        double complex *pivot_row = cmatrix_row(square, k);
-        pivot_row[k] = 1 / pivot_row[k];
-        for (size_t i = k + 1; i < order; i++) {
-            if (cmatrix_row(square, i)[k] != 0) {
-                double complex factor = -cmatrix_row(square, i)[k] * pivot_row[k];
-                add_multiple(order - k - 1, cmatrix_row(square, i) + k + 1, factor,
-                             pivot_row + k + 1);
-                column[i] += factor * column[k];
-            }
-        }
-    }
-    for (size_t k = order; k-- > 0;) {
-        double complex sum = column[k];
-        for (size_t i = k + 1; i < order; i++) {
-            sum -= cmatrix_row(square, k)[i] * column[i];
-        }
-        column[k] = sum * cmatrix_row(square, k)[k];
-    }
-}
-
-/* LAPACK reads our rows as columns, so this factors the transpose. */
-static int *factor_transpose(Job *job, ComplexMatrix square) {
-    int order = (int)square.rows;
-    int *pivots = job_alloc(job, square.rows, sizeof *pivots);
-    LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, order, order, square.entries, order, pivots);
-    return pivots;
-}
-
-void cmatrix_solve_column(Job *job, ComplexMatrix square, double complex *column) {
-    if (square.rows <= SMALL_ORDER || is_sparse(square)) {
-        eliminate(square, column);
-        return;
-    }
-    int order = (int)square.rows;
-    transpose_in_place(square);
-    const int *pivots = factor_transpose(job, square);
-    LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', order, 1, square.entries, order, pivots, column,
-                        order);
-}
-
-void cmatrix_solve_row(Job *job, ComplexMatrix square, double complex *row) {
-    transpose_in_place(square);
-    cmatrix_solve_column(job, square, row);
-}
-
-/* Gauss and Jordan's elimination, in place: step k is one update by a column times a row. */
-static void invert_by_updates(Job *job, ComplexMatrix square) {
-    const double complex one = 1;
-    size_t order = square.rows;
-    size_t pivots[UPDATED_ORDER];
-    double complex *column = cmatrix_zeros(job, 2, order).entries;
-    double complex *pivot_row = column + order;
-    for (size_t k = 0; k < order; k++) {
-        pivots[k] = pivot_for(square, k);
-        swap_rows(square, k, pivots[k]);
-        double complex *row = cmatrix_row(square, k);
-        double complex reciprocal = 1 / row[k];
-        row[k] = 1;
-        for (size_t i = 0; i < order; i++) {
-            pivot_row[i] = row[i] *= reciprocal;
-            column[i] = 0;
-            if (i != k) {
-                column[i] = -cmatrix_row(square, i)[k];
-                cmatrix_row(square, i)[k] = 0;
-            }
-        }
-        if (order > LOOPED_ORDER) {
-            cblas_zgeru(CblasRowMajor, (int)order, (int)order, &one, column, 1, pivot_row, 1,
-                        square.entries, (int)order);
-        }
-        for (size_t i = 0; i < order && order <= LOOPED_ORDER; i++) {
-            add_multiple(order, cmatrix_row(square, i), column[i], pivot_row);
-        }
-    }
-    for (size_t k = order; k-- > 0;) {
-        for (size_t i = 0; i < order && pivots[k] != k; i++) {
-            swap(&cmatrix_row(square, i)[k], &cmatrix_row(square, i)[pivots[k]]);
-        }
-    }
-}
-
-void cmatrix_invert(Job *job, ComplexMatrix square) {
-    if (square.rows <= UPDATED_ORDER) {
-        invert_by_updates(job, square);
-        return;
-    }
-    int order = (int)square.rows;
-    const int *pivots = factor_transpose(job, square);
-    ComplexMatrix workspace = cmatrix_zeros(job, square.rows, WORKSPACE_PER_ROW);
-    LAPACKE_zgetri_work(LAPACK_COL_MAJOR, order, square.entries, order, pivots, workspace.entries,
-                        order * WORKSPACE_PER_ROW);
-}
-
-ComplexMatrix cmatrix_schur(Job *job, ComplexMatrix square) {
-    int order = (int)square.rows;
-    int selected = 0;
-    ComplexMatrix unitary = cmatrix_zeros(job, square.rows, square.rows);
-    ComplexMatrix eigenvalues = cmatrix_zeros(job, square.rows, 1);
-    ComplexMatrix workspace = cmatrix_zeros(job, square.rows, WORKSPACE_PER_ROW);
-    transpose_in_place(square);
-    if (LAPACKE_zgees_work(LAPACK_COL_MAJOR, 'V', 'N', NULL, order, square.entries, order,
-                           &selected, eigenvalues.entries, unitary.entries, order,
-                           workspace.entries, order * WORKSPACE_PER_ROW,
-                           job_doubles(job, square.rows), NULL) != 0) {
-        job_fail(job, JOB_NOT_CONVERGED, "A Schur decomposition did not converge.");
-    }
-    transpose_in_place(square);
-    transpose_in_place(unitary);
-    return unitary;
 }

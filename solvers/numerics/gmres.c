@@ -1,6 +1,6 @@
 #include "solvers/numerics/gmres.h"
 
-#include "solvers/numerics/matrix.h"
+#include "solvers/numerics/vector.h"
 
 #include <math.h>
 

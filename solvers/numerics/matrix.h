@@ -1,7 +1,7 @@
-/* Dense real matrices, stored by rows in a job's arena. Vectors are plain arrays. */
+/* Dense real matrices, stored by rows in a job's arena. */
 #pragma once
 
-#include "solvers/core/job.h"
+#include "solvers/numerics/vector.h"
 
 typedef struct {
     size_t rows;
@@ -65,13 +65,3 @@ Factored matrix_factor(Job *job, Matrix square);
 /* In place: each row r of `rows` becomes r A^-1; the column c becomes A^-1 c. */
 void factored_solve_rows(Factored factored, Matrix rows);
 void factored_solve_column(Factored factored, double *column);
-
-double vector_dot(size_t count, const double *left, const double *right);
-double vector_sum(size_t count, const double *values);
-double *vector_copy(Job *job, size_t count, const double *values);
-/* sum += weight * term */
-void vector_add(size_t count, double *sum, double weight, const double *term);
-void vector_scale(size_t count, double *values, double factor);
-
-/* Sorts ascending and drops repeats; returns how many are left. */
-size_t vector_sort_distinct(size_t count, double *values);

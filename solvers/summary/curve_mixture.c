@@ -3,13 +3,14 @@
 #include <math.h>
 
 static const double SMALLEST_PROMISED = 1e-12;
+static const double USELESS_ERROR = 0.01; /* in a probability */
 
 Aim mixture_aim(const CurveMixture *mixture) {
     double relative = AIM_MARGIN * mixture->promised;
     return (Aim){relative, relative * SMALLEST_PROMISED, NAN, true};
 }
 
-bool aim_is_met(Aim aim, Smoothed reading) {
+bool aim_is_met(Aim aim, Estimate reading) {
     return reading.error <= aim.relative * fabs(reading.value) + aim.absolute;
 }
 
@@ -28,10 +29,10 @@ static TailReading read_part(Job *job, const MixturePart *part, double t, ReadKi
     return curve_read(job, part->curve, t - part->shift, kind, careful);
 }
 
-Smoothed mixture_read(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim) {
+Estimate mixture_read(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim) {
     for (;;) {
         job_checkpoint(job);
-        Smoothed sum = {0, 0};
+        Estimate sum = {0, 0};
         const MixturePart *worst = NULL;
         TailReading worst_reading = {0, 0, 0};
         double worst_error = 0;
@@ -54,16 +55,27 @@ Smoothed mixture_read(Job *job, const CurveMixture *mixture, double t, ReadKind 
     }
 }
 
-double checked_probability(Job *job, const CurveMixture *mixture, Smoothed reading, Aim aim,
-                           const char *what) {
-    if (!aim_is_met(aim, (Smoothed){reading.value, AIM_MARGIN * reading.error})) {
-        job_warn(job, "reduced-accuracy", "For \"%s\", %s may be off by up to %.0e.",
-                 mixture->owner, what, pow(10, ceil(log10(reading.error))));
+double checked_probability(Estimate reading, Aim aim, double *shortfall) {
+    if (!aim_is_met(aim, (Estimate){reading.value, AIM_MARGIN * reading.error}) &&
+        !(reading.error <= *shortfall)) {
+        *shortfall = isnan(reading.error) ? INFINITY : reading.error;
     }
     return reading.value <= reading.error ? 0 : reading.value > 1 ? 1 : reading.value;
 }
 
-double mixture_probability(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim,
-                           const char *what) {
-    return checked_probability(job, mixture, mixture_read(job, mixture, t, kind, aim), aim, what);
+void mixture_refuse(Job *job, const CurveMixture *mixture, const char *what) {
+    job_fail(job, JOB_NOT_CONVERGED,
+             "For \"%s\", %s cannot be found accurately; the model's time scales may be too far "
+             "apart. Ask for moments alone, with no percentiles, thresholds or distributions.",
+             mixture->owner, what);
+}
+
+void mixture_report(Job *job, const CurveMixture *mixture, const char *what, double shortfall) {
+    if (shortfall > USELESS_ERROR) {
+        mixture_refuse(job, mixture, what);
+    }
+    if (shortfall > 0) {
+        job_warn(job, "reduced-accuracy", "For \"%s\", %s may be off by up to %.0e.",
+                 mixture->owner, what, pow(10, ceil(log10(shortfall))));
+    }
 }

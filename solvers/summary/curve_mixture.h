@@ -1,7 +1,7 @@
 /* The tail of a mixture of shifted curves, read to a stated accuracy. */
 #pragma once
 
-#include "solvers/numerics/tail_curve.h"
+#include "solvers/numerics/tail/curve.h"
 
 typedef struct {
     double weight;
@@ -37,14 +37,13 @@ static const double AIM_MARGIN = 0.2;
 /* At the promised accuracy, down to the smallest probability that it covers. */
 Aim mixture_aim(const CurveMixture *mixture);
 
-bool aim_is_met(Aim aim, Smoothed reading);
+bool aim_is_met(Aim aim, Estimate reading);
 
-Smoothed mixture_read(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim);
+Estimate mixture_read(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim);
 
-/* Within 0 and 1, with a warning that names `what` when the promise is missed. */
-double checked_probability(Job *job, const CurveMixture *mixture, Smoothed reading, Aim aim,
-                           const char *what);
+/* Within 0 and 1. `shortfall` keeps the largest error among readings that miss their promise. */
+double checked_probability(Estimate reading, Aim aim, double *shortfall);
 
-/* Reads and checks. */
-double mixture_probability(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim,
-                           const char *what);
+/* A shortfall above 0 gives a warning that names `what`, or a refusal when it is gross. */
+void mixture_report(Job *job, const CurveMixture *mixture, const char *what, double shortfall);
+_Noreturn void mixture_refuse(Job *job, const CurveMixture *mixture, const char *what);

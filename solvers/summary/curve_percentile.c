@@ -1,12 +1,13 @@
 #include "solvers/summary/curve_percentile.h"
 
+#include "solvers/summary/output.h"
+
 #include <math.h>
 
 enum { MAX_ROOT_STEPS = 200 };
 static const double ROOT_TOLERANCE = 1e-11;
+static const double USELESS_WIDTH = 0.5;
 static const double CERTIFIED_SHARE = 0.5; /* of the promised accuracy */
-/* P(X <= t) often equals a round level exactly; rounding must not move the percentile then. */
-static const double TIE_TOLERANCE = 1e-11;
 
 typedef struct {
     Job *job;
@@ -73,7 +74,7 @@ double mixture_reach(Job *job, const CurveMixture *mixture, double tail) {
     return find_root(&search, 1e-3);
 }
 
-static Smoothed read_against(const Search *search, double t, ReadKind kind, double relative) {
+static Estimate read_against(const Search *search, double t, ReadKind kind, double relative) {
     Aim aim = {relative, 0, search->tail, true};
     return mixture_read(search->job, search->mixture, t, kind, aim);
 }
@@ -102,8 +103,8 @@ static bool ends_at_atom(Search *search) {
         return false;
     }
     search->limit = mixture->atoms[low];
-    Smoothed before = read_against(search, search->limit, READ_AT_LEAST, relative);
-    Smoothed after = read_against(search, search->limit, READ_ABOVE, relative);
+    Estimate before = read_against(search, search->limit, READ_AT_LEAST, relative);
+    Estimate after = read_against(search, search->limit, READ_ABOVE, relative);
     return before.value - before.error > level && after.value + after.error <= level;
 }
 
@@ -121,7 +122,7 @@ static Crossing crossing_near(const Search *search, double t, double width) {
     bool moved = false;
     for (size_t i = 0; i < 2; i++) {
         Aim aim = {0, fabs(rough[i] - search->tail) / 2, search->tail, true};
-        Smoothed reading = mixture_read(search->job, search->mixture, sides[i], READ_ABOVE, aim);
+        Estimate reading = mixture_read(search->job, search->mixture, sides[i], READ_ABOVE, aim);
         moved = moved || reading.value != rough[i];
         double margin = i == 0 ? reading.value - search->tail : search->tail - reading.value;
         if (!(margin > reading.error)) {
@@ -140,7 +141,10 @@ double mixture_percentile(Job *job, const CurveMixture *mixture, double tail) {
     double width = CERTIFIED_SHARE * mixture->promised;
     double t = find_root(&search, ROOT_TOLERANCE);
     search.limit = limit;
-    while (width < 0.5) {
+    for (;;) {
+        if (width > USELESS_WIDTH) {
+            mixture_refuse(job, mixture, "a percentile of the delay");
+        }
         Crossing crossing = crossing_near(&search, t, width);
         if (crossing == CROSSES) {
             break;

@@ -1,14 +1,13 @@
 #include "solvers/summary/curve_summary.h"
 
+#include "solvers/numerics/vector.h"
 #include "solvers/summary/curve_percentile.h"
-#include "solvers/summary/table.h"
 
 #include <math.h>
 
 enum { PLOT_STEPS = 100, PLOTTED_ATOMS = 24, LONGEST_GAP = 8 };
 static const double JUST_BEFORE = 1 - 1e-6;
 static const Aim FOR_A_PLOT = {4e-3, 1e-18, NAN, false};
-static const Aim FOR_A_PMF = {1e-8 / 4, 1e-13 / 4, NAN, true};
 
 /* The first atoms get a point on each side. The other points crowd toward the start, where the
  * curve bends most. */
@@ -46,12 +45,13 @@ static void read_points(Job *job, const CurveMixture *mixture, Summary *summary)
     double *probability = summary->probability = job_doubles(job, count);
     size_t kept = 1;
     size_t last_kept = 0;
+    double shortfall = 0;
     probability[0] = 1;
     for (size_t i = 1; i < count; i++) {
         bool before = precedes_atom(summary, i);
         double t = summary->x[i + before];
         ReadKind kind = before ? READ_AT_LEAST : READ_ABOVE;
-        Smoothed reading = mixture_read(job, mixture, t, kind, FOR_A_PLOT);
+        Estimate reading = mixture_read(job, mixture, t, kind, FOR_A_PLOT);
         if (!aim_is_met(FOR_A_PLOT, reading)) {
             if (i + 1 < count && i - last_kept <= LONGEST_GAP) {
                 continue;
@@ -60,13 +60,13 @@ static void read_points(Job *job, const CurveMixture *mixture, Summary *summary)
             insistent.careful = true;
             reading = mixture_read(job, mixture, t, kind, insistent);
         }
-        probability[kept] = fmin(
-            checked_probability(job, mixture, reading, FOR_A_PLOT, "a point of the delay's ccdf"),
-            probability[kept - 1]);
+        probability[kept] =
+            fmin(checked_probability(reading, FOR_A_PLOT, &shortfall), probability[kept - 1]);
         summary->x[kept++] = summary->x[i];
         last_kept = i;
     }
     summary->point_count = kept;
+    mixture_report(job, mixture, "a point of the delay's ccdf", shortfall);
 }
 
 static void add_ccdf(Job *job, const Output *output, const CurveMixture *mixture,
@@ -74,7 +74,7 @@ static void add_ccdf(Job *job, const Output *output, const CurveMixture *mixture
     double end = mixture_reach(job, mixture, 0.95 * output->tail_mass);
     /* The last point must be both low enough and clear of corners. */
     for (size_t step = 0;; step++) {
-        Smoothed last = mixture_read(job, mixture, end, READ_ABOVE, FOR_A_PLOT);
+        Estimate last = mixture_read(job, mixture, end, READ_ABOVE, FOR_A_PLOT);
         if (last.value <= output->tail_mass &&
             (aim_is_met(FOR_A_PLOT, last) || step >= LONGEST_GAP)) {
             break;
@@ -96,11 +96,13 @@ Summary summary_of_mixture(Job *job, const Output *output, Moments moments,
     if (output->threshold_count > 0) {
         summary.exceedance = job_doubles(job, output->threshold_count);
     }
+    Aim aim = mixture_aim(mixture);
+    double shortfall = 0;
     for (size_t i = 0; i < output->threshold_count; i++) {
-        summary.exceedance[i] =
-            mixture_probability(job, mixture, output->thresholds[i], READ_ABOVE,
-                                mixture_aim(mixture), "the probability of exceeding a delay");
+        Estimate reading = mixture_read(job, mixture, output->thresholds[i], READ_ABOVE, aim);
+        summary.exceedance[i] = checked_probability(reading, aim, &shortfall);
     }
+    mixture_report(job, mixture, "the probability of exceeding a delay", shortfall);
     if (output->percentile_count > 0) {
         summary.percentiles = job_doubles(job, output->percentile_count);
     }
@@ -109,56 +111,6 @@ Summary summary_of_mixture(Job *job, const Output *output, Moments moments,
     }
     if (output->distributions) {
         add_ccdf(job, output, mixture, &summary);
-    }
-    return summary;
-}
-
-typedef struct {
-    Job *job;
-    CurveMixture mixture;
-    Aim aim;
-    double least; /* of the levels that were asked for, with which alone the tails are compared */
-    double last;  /* the furthest that the answer is expected to reach */
-} WholeSource;
-
-static double whole_tail(void *context, double k) {
-    WholeSource *source = context;
-    if (k > source->last && whole_tail(context, source->last) < source->least / 2) {
-        return 0;
-    }
-    return mixture_probability(source->job, &source->mixture, k, READ_ABOVE, source->aim,
-                               "the queue length's tail");
-}
-
-Summary summary_of_whole_curve(Job *job, const Output *output, Moments moments, TailCurve *curve,
-                               const char *owner) {
-    double pmf_count = output->distributions ? fmin(ceil(curve_reach(curve, output->tail_mass)),
-                                                    (double)output->max_points)
-                                             : 0;
-    double deepest = output_deepest_percentile(output);
-    double count = deepest < 1 ? fmax(pmf_count, ceil(curve_reach(curve, deepest))) : pmf_count;
-    curve_expect(curve, count);
-    MixturePart part = {.weight = 1, .curve = curve};
-    WholeSource source = {.job = job,
-                          .mixture = {1, &part, .promised = 1e-6, .owner = owner},
-                          .least = fmin(deepest, output->distributions ? output->tail_mass : 1),
-                          .last = count};
-    source.aim = mixture_aim(&source.mixture);
-    source.aim.absolute = fmax(source.aim.absolute, source.aim.relative * source.least);
-
-    /* The table holds no tail but the first, so only the tails that a search visits are read. */
-    double first[2] = {NAN, whole_tail(&source, 0)};
-    Table table = {1, first, first + 1, .far_tail = whole_tail, .source = &source};
-    Summary summary = summary_of_table(job, output, moments, &table);
-    for (size_t k = 0; k < summary.point_count; k++) {
-        summary.probability[k] =
-            mixture_probability(job, &source.mixture, (double)k, READ_MASS, FOR_A_PMF,
-                                "an entry of the queue length's pmf");
-    }
-    if (summary.point_count > 0) {
-        job_check_identity(job, "probabilities sum to 1",
-                           vector_sum(summary.point_count, summary.probability) + summary.tail_mass,
-                           1);
     }
     return summary;
 }

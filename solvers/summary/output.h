@@ -11,6 +11,9 @@ enum {
     CLASS_LOW = 1,
 };
 
+/* P(X <= x) often equals a round level exactly; rounding must not move the percentile then. */
+static const double TIE_TOLERANCE = 1e-11;
+
 typedef enum {
     QUANTITY_DELAY,
     QUANTITY_QUEUE_LENGTH,

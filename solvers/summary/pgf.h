@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solvers/core/job.h"
+#include "solvers/numerics/estimate.h"
 
 #include <complex.h>
 
@@ -41,11 +42,6 @@ void pgf_narrow_radius(Job *job, const Pgf *pgf, Radius *radius, double width);
 
 /* The largest log z, up to `log_z`, at which log P(z) stays under about `ceiling`. */
 double pgf_log_z_under(Job *job, const Pgf *pgf, double log_z, double ceiling);
-
-typedef struct {
-    double value;
-    double error;
-} Estimate;
 
 enum { SMOOTH_TAIL_EVALUATIONS = 72 };
 

@@ -4,8 +4,6 @@
 
 /* A tail this far below the promised 1e-12 may be reported as any value under it. */
 static const double NEGLIGIBLE_TAIL = 1e-19;
-/* P(X <= x) often equals a round level exactly; rounding must not move the percentile then. */
-static const double TIE_TOLERANCE = 1e-11;
 static const double LARGEST_WHOLE = 9007199254740992.0;
 
 typedef struct {

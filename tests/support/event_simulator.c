@@ -188,13 +188,13 @@ Simulation simulate_events(const DrawnQueue *queue, const double *thresholds, si
         for (size_t c = 0; c < queue->class_count; c++) {
             for (size_t s = 0; s < SEEN_COUNT; s++) {
                 /* Welford's update; `error` holds the sum of squares until the last batch. */
-                Estimate *estimate = &seen.classes[c][s];
+                Observed *observed = &seen.classes[c][s];
                 double value = state.sums[c][s] / (s < SEEN_LENGTH ? state.served[c] : span);
-                double surprise = value - estimate->mean;
-                estimate->mean += surprise / (double)batch;
-                estimate->error += surprise * (value - estimate->mean);
+                double surprise = value - observed->mean;
+                observed->mean += surprise / (double)batch;
+                observed->error += surprise * (value - observed->mean);
                 if (batch == BATCHES) {
-                    estimate->error = sqrt(estimate->error / (BATCHES * (BATCHES - 1.0)));
+                    observed->error = sqrt(observed->error / (BATCHES * (BATCHES - 1.0)));
                 }
             }
         }

@@ -18,10 +18,10 @@ typedef enum {
 typedef struct {
     double mean;
     double error; /* the standard error, from the means of batches */
-} Estimate;
+} Observed;
 
 typedef struct {
-    Estimate classes[DRAWN_CLASSES][SEEN_COUNT];
+    Observed classes[DRAWN_CLASSES][SEEN_COUNT];
 } Simulation;
 
 Simulation simulate_events(const DrawnQueue *queue, const double *thresholds, size_t packets,

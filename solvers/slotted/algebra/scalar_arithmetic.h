@@ -1,8 +1,7 @@
 /* Numbers that are real or complex. Include number.h instead. */
 #pragma once
 
-#include <complex.h>
-#include <math.h>
+#include "solvers/numerics/complex_number.h"
 
 #ifdef NUMBER_IS_REAL
 typedef double Number;
@@ -36,7 +35,7 @@ static inline Number over(Number a, Number divisor) {
 }
 
 static inline double magnitude(Number a) {
-    return fabs(creal(a)) + fabs(cimag(a));
+    return complex_size(a);
 }
 
 static inline double leading_magnitude(Number a) {
@@ -48,8 +47,5 @@ static inline Number exp_slope(Number a) {
     if (magnitude(a) < 1e-8) {
         return 1 + a / 2;
     }
-    double growth = expm1(creal(a));
-    double sine = sin(cimag(a) / 2);
-    double cosine = cos(cimag(a) / 2);
-    return (Number)((growth + 2 * (1 + growth) * sine * (I * cosine - sine)) / a);
+    return (Number)(complex_expm1(a) / a);
 }

@@ -101,6 +101,22 @@ START_TEST(a_rare_class_keeps_its_digits) {
 }
 END_TEST
 
+static double rare_low_percentile(double mean_off) {
+    return number_at(
+        solved("mmpp-priority",
+               "{'arrivals': {'high': {'type': 'poisson', 'rate': 0.2}, 'low': {'type':"
+               " 'on-off', 'sources': 4, 'peak_rate': 0.3, 'mean_on': 300, 'mean_off': %g}},"
+               " 'service': {'type': 'exponential', 'mean': 1},"
+               " 'output': {'distributions': false}}",
+               mean_off),
+        "/classes/low/delay/percentiles/p99");
+}
+
+START_TEST(a_rare_class_keeps_its_tail) {
+    assert_close(rare_low_percentile(1e24), rare_low_percentile(1e12), 1e-7);
+}
+END_TEST
+
 /* The class has one packet at most, so that is the whole of its mean. */
 START_TEST(a_slight_class_keeps_its_pmf) {
     json_t *answer =
@@ -159,6 +175,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, one_marked_process_feeds_both_classes);
     tcase_add_loop_test(tests, straining_models_meet_their_identities, 0, COUNT_OF(STRAINING));
     tcase_add_test(tests, a_rare_class_keeps_its_digits);
+    tcase_add_test(tests, a_rare_class_keeps_its_tail);
     tcase_add_test(tests, a_slight_class_keeps_its_pmf);
     tcase_add_test(tests, many_sources_keep_the_pmf_accurate);
     tcase_add_test(tests, light_preemption_puts_percentiles_on_atoms);

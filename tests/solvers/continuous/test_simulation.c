@@ -2,7 +2,7 @@
 
 enum { MODELS = 24, PACKETS = 600000, STANDARD_ERRORS = 5 };
 
-static void assert_seen(double exact, Estimate seen, double widest, const char *what) {
+static void assert_seen(double exact, Observed seen, double widest, const char *what) {
     ck_assert_msg(fabs(exact - seen.mean) <= STANDARD_ERRORS * seen.error,
                   "%s is %g, but %g +- %g was simulated", what, exact, seen.mean, seen.error);
     ck_assert_msg(seen.error <= widest * exact, "the simulation of %s is too noisy to tell", what);
@@ -22,7 +22,7 @@ START_TEST(random_queues_agree_with_the_simulator) {
                             thresholds[2], thresholds[3]);
     Simulation simulation = simulate_events(&queue, thresholds, PACKETS, &random);
     for (size_t c = 0; c < queue.class_count; c++) {
-        const Estimate *seen = simulation.classes[c];
+        const Observed *seen = simulation.classes[c];
         json_t *delay = json_at(answer, "/classes/c%zu/delay", c);
         json_t *length = json_at(answer, "/classes/c%zu/queue_length", c);
         assert_seen(number_at(delay, "/mean"), seen[SEEN_DELAY], 0.02, "the mean delay");

@@ -1,6 +1,6 @@
-#include "solvers/numerics/smooth_cutoff.h"
+#include "solvers/numerics/tail/cutoff.h"
 
-#include "solvers/numerics/matrix.h"
+#include "solvers/numerics/vector.h"
 
 #include <math.h>
 
@@ -54,7 +54,7 @@ static double extrapolate(const Cutoffs *cutoffs, const double *sums, size_t fro
     return sums[to] + (sums[to] - sums[from]) * dropped[to] / (dropped[from] - dropped[to]);
 }
 
-Smoothed cutoffs_limit(const Cutoffs *cutoffs, const double sums[CUTOFF_COUNT]) {
+Estimate cutoffs_limit(const Cutoffs *cutoffs, const double sums[CUTOFF_COUNT]) {
     double spread = 0;
     for (size_t j = 0; j < 3; j++) {
         spread = fmax(spread, fabs(sums[3] - sums[j]));
@@ -65,14 +65,14 @@ Smoothed cutoffs_limit(const Cutoffs *cutoffs, const double sums[CUTOFF_COUNT]) 
     double misfit = fabs(extrapolate(cutoffs, sums, 0, 1) - whole) +
                     fabs(extrapolate(cutoffs, sums, 2, 3) - whole);
     double error = ERROR_PER_MISFIT * sqrt(misfit) * sqrt(spread);
-    return error < ERROR_PER_SPREAD * spread ? (Smoothed){whole, error}
-                                             : (Smoothed){sums[3], ERROR_PER_SPREAD * spread};
+    return error < ERROR_PER_SPREAD * spread ? (Estimate){whole, error}
+                                             : (Estimate){sums[3], ERROR_PER_SPREAD * spread};
 }
 
-Smoothed cutoffs_term_limit(const Cutoffs *cutoffs, const double sums[CUTOFF_COUNT]) {
+Estimate cutoffs_term_limit(const Cutoffs *cutoffs, const double sums[CUTOFF_COUNT]) {
     double stride = (double)cutoffs->stride;
     double last = (sums[3] - sums[2]) / stride;
     double spread =
         fmax(fabs((sums[2] - sums[1]) / stride - last), fabs((sums[1] - sums[0]) / stride - last));
-    return (Smoothed){last, ERROR_PER_SPREAD * spread};
+    return (Estimate){last, ERROR_PER_SPREAD * spread};
 }

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "solvers/core/job.h"
+#include "solvers/numerics/estimate.h"
 
 enum { CUTOFF_COUNT = 4, FULL_SHARPNESS = 36 /* leaks no more than rounding */ };
 
@@ -13,11 +14,6 @@ typedef struct {
     double *weights;              /* of the last; cut-off j starts (3 - j) strides into them */
     double dropped[CUTOFF_COUNT]; /* the sum of 1 / (k + 1/2)^2 over what each leaves out */
 } Cutoffs;
-
-typedef struct {
-    double value;
-    double error;
-} Smoothed;
 
 /* exp(sharpness (sqrt(1 - x^2) - 1)) on -1 to 1. At frequencies past `sharpness`, its Fourier
  * transform stays near exp(-sharpness), which is about the least that any such bump reaches. */
@@ -32,7 +28,7 @@ void cutoffs_add(const Cutoffs *cutoffs, size_t first, size_t count, const doubl
                  double sums[CUTOFF_COUNT]);
 
 /* The limit of the sums as the cut-off recedes. */
-Smoothed cutoffs_limit(const Cutoffs *cutoffs, const double sums[CUTOFF_COUNT]);
+Estimate cutoffs_limit(const Cutoffs *cutoffs, const double sums[CUTOFF_COUNT]);
 
 /* The limit of the terms themselves. */
-Smoothed cutoffs_term_limit(const Cutoffs *cutoffs, const double sums[CUTOFF_COUNT]);
+Estimate cutoffs_term_limit(const Cutoffs *cutoffs, const double sums[CUTOFF_COUNT]);

@@ -3,10 +3,8 @@
  * A negative part in sigma tilts the tail level, so that small probabilities keep their digits. */
 #pragma once
 
-#include "solvers/numerics/smooth_cutoff.h"
-#include "solvers/numerics/tail_transform.h"
-
-enum { BAND_TERMS = 80 }; /* of the probe for one ripple */
+#include "solvers/numerics/tail/cutoff.h"
+#include "solvers/numerics/tail/transform.h"
 
 typedef struct {
     double span;      /* L over the end of the stretch */
@@ -70,6 +68,3 @@ size_t window_next_terms(const Window *window);
 void window_refine(Job *job, Window *window);
 
 TailReading window_read(Job *job, const Window *window, double t, ReadKind kind);
-
-/* How large a ripple at t the cut-offs hide; beside a larger `blur`, only a bound. */
-double window_ripple(Job *job, Window *window, double t, double blur);

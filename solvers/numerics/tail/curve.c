@@ -1,4 +1,6 @@
-#include "solvers/numerics/tail_curve.h"
+#include "solvers/numerics/tail/curve.h"
+
+#include "solvers/numerics/tail/ripple.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
  * than the last, so the work grows with the logarithm of the range that is asked about. */
 #pragma once
 
-#include "solvers/numerics/fourier_window.h"
+#include "solvers/numerics/tail/window.h"
 
 typedef struct TailCurve TailCurve;
 

@@ -1,0 +1,6 @@
+#pragma once
+
+typedef struct {
+    double value;
+    double error; /* absolute */
+} Estimate;

@@ -1,0 +1,14 @@
+/* Plain arrays of doubles. */
+#pragma once
+
+#include "solvers/core/job.h"
+
+double vector_dot(size_t count, const double *left, const double *right);
+double vector_sum(size_t count, const double *values);
+double *vector_copy(Job *job, size_t count, const double *values);
+/* sum += weight * term */
+void vector_add(size_t count, double *sum, double weight, const double *term);
+void vector_scale(size_t count, double *values, double factor);
+
+/* Sorts ascending and drops repeats; returns how many are left. */
+size_t vector_sort_distinct(size_t count, double *values);

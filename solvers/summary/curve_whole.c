@@ -1,0 +1,62 @@
+#include "solvers/summary/curve_summary.h"
+#include "solvers/summary/table.h"
+
+#include <math.h>
+
+static const double WORST_TOTAL = 1e-6;
+static const Aim FOR_A_PMF = {1e-8 / 4, 1e-13 / 4, NAN, true};
+
+typedef struct {
+    Job *job;
+    CurveMixture mixture;
+    Aim aim;
+    double least; /* of the levels that were asked for, with which alone the tails are compared */
+    double last;  /* the furthest that the answer is expected to reach */
+    double shortfall;
+} WholeSource;
+
+static double whole_tail(void *context, double k) {
+    WholeSource *source = context;
+    if (k > source->last && whole_tail(context, source->last) < source->least / 2) {
+        return 0;
+    }
+    Estimate reading = mixture_read(source->job, &source->mixture, k, READ_ABOVE, source->aim);
+    return checked_probability(reading, source->aim, &source->shortfall);
+}
+
+Summary summary_of_whole_curve(Job *job, const Output *output, Moments moments, TailCurve *curve,
+                               const char *owner) {
+    double pmf_count = output->distributions ? fmin(ceil(curve_reach(curve, output->tail_mass)),
+                                                    (double)output->max_points)
+                                             : 0;
+    double deepest = output_deepest_percentile(output);
+    double count = deepest < 1 ? fmax(pmf_count, ceil(curve_reach(curve, deepest))) : pmf_count;
+    curve_expect(curve, count);
+    MixturePart part = {.weight = 1, .curve = curve};
+    WholeSource source = {.job = job,
+                          .mixture = {1, &part, .promised = 1e-6, .owner = owner},
+                          .least = fmin(deepest, output->distributions ? output->tail_mass : 1),
+                          .last = count};
+    source.aim = mixture_aim(&source.mixture);
+    source.aim.absolute = fmax(source.aim.absolute, source.aim.relative * source.least);
+
+    /* The table holds no tail but the first, so only the tails that a search visits are read. */
+    double first[2] = {NAN, whole_tail(&source, 0)};
+    Table table = {1, first, first + 1, .far_tail = whole_tail, .source = &source};
+    Summary summary = summary_of_table(job, output, moments, &table);
+    mixture_report(job, &source.mixture, "the queue length's tail", source.shortfall);
+    double shortfall = 0;
+    for (size_t k = 0; k < summary.point_count; k++) {
+        Estimate reading = mixture_read(job, &source.mixture, (double)k, READ_MASS, FOR_A_PMF);
+        summary.probability[k] = checked_probability(reading, FOR_A_PMF, &shortfall);
+    }
+    mixture_report(job, &source.mixture, "an entry of the queue length's pmf", shortfall);
+    if (summary.point_count > 0) {
+        double total = vector_sum(summary.point_count, summary.probability) + summary.tail_mass;
+        if (!(fabs(total - 1) <= WORST_TOTAL)) {
+            mixture_refuse(job, &source.mixture, "the queue length's pmf");
+        }
+        job_check_identity(job, "probabilities sum to 1", total, 1);
+    }
+    return summary;
+}
