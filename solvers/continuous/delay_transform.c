@@ -11,6 +11,8 @@
 #include <float.h>
 #include <math.h>
 
+static const double ALLOWED_MISFIT = 1e-6;
+
 typedef struct {
     const Tagged *tagged;
     MarkedPassage passage;
@@ -224,15 +226,19 @@ static double ripple_period(const Service *service) {
 static void check_against_moments(Job *job, DelayTransform *delay, Moments moments) {
     const Tagged *tagged = delay->tagged;
     const double *raw = moments.raw;
-    double s = 0.005 * fmin(delay->passage.decay.rate, raw[1] / raw[2]);
+    double s = 0.02 * fmin(delay->passage.decay.rate, raw[1] / raw[2]);
     ArenaMark scratch = arena_mark(&job->arena);
     double law = 1 - s * creal(delay_at(job, delay, s, POINT_ANYWHERE));
     if (delay_is_shifted_waiting(tagged)) {
         law *= 1 - s * creal(service_tail_transform(job, &tagged->services[tagged->index], s));
     }
     arena_rewind(&job->arena, scratch);
-    job_check_identity(job, "the delay's transform has its moments", law,
-                       1 - s * (raw[0] - s * (raw[1] / 2 - s * raw[2] / 6)));
+    double misfit = fabs(law - 1 + s * (raw[0] - s * (raw[1] / 2 - s * raw[2] / 6)));
+    if (!(misfit <= ALLOWED_MISFIT)) {
+        job_warn(job, "reduced-accuracy",
+                 "For \"%s\", the delay's percentiles and tail may be off by a relative %.0e.",
+                 tagged->name, misfit);
+    }
 }
 
 TailTransform delay_transform(Job *job, Tagged *tagged, Moments moments) {

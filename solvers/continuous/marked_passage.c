@@ -1,9 +1,11 @@
 #include "solvers/continuous/marked_passage.h"
 
-#include "solvers/numerics/fixed_point.h"
-
 #include <math.h>
 #include <string.h>
+
+enum { STEPS_BEFORE_NEWTON = 120, PATIENT_STEPS = 5000, MOST_FOLLOWING_STEPS = 200 };
+/* Iteration takes about as many steps as the workload has ladder heights. */
+enum { STIFF_RENEWALS = 300, CHEAP_NEWTON_ORDER = 8 };
 
 MarkedPassage marked_passage(Job *job, Tagged *tagged, Counted counted) {
     const Ladder *higher = counted == COUNT_TIME ? tagged->above : tagged_counting(job, tagged);
@@ -19,6 +21,11 @@ MarkedPassage marked_passage(Job *job, Tagged *tagged, Counted counted) {
     }
     for (size_t k = 0; k < EXTRAPOLATED_POINTS; k++) {
         passage.differences[k] = cmatrix_zeros(job, arrivals->phases, arrivals->phases);
+    }
+    if (arrivals->phases > 1 && arrivals->phases <= MAX_NEWTON_ORDER) {
+        passage.newton = newton_start(job, arrivals->phases);
+        passage.stiff =
+            arrivals->phases <= CHEAP_NEWTON_ORDER && matrix_norm(higher->renewal) > STIFF_RENEWALS;
     }
     return passage;
 }
@@ -60,14 +67,6 @@ static void apply_equation(Job *job, void *context, ComplexMatrix in, ComplexMat
     cmatrix_add_product(out, heights, in);
 }
 
-static double total_size(ComplexMatrix matrix) {
-    double size = 0;
-    for (size_t i = 0; i < matrix.rows * matrix.columns; i++) {
-        size += complex_size(matrix.entries[i]);
-    }
-    return size;
-}
-
 /* Newton's backward formula, for as long as its terms shrink. */
 static ComplexMatrix guess_from_line(Job *job, const MarkedPassage *passage, ComplexMatrix free) {
     ComplexMatrix guess = cmatrix_scaled(job, 1, free);
@@ -77,7 +76,7 @@ static ComplexMatrix guess_from_line(Job *job, const MarkedPassage *passage, Com
     }
     double last_size = INFINITY;
     for (size_t k = 0; k < passage->known; k++) {
-        double size = total_size(passage->differences[k]);
+        double size = cmatrix_size(passage->differences[k]);
         if (size > 0.7 * last_size) {
             break;
         }
@@ -99,9 +98,7 @@ static void extend_line(MarkedPassage *passage, PassagePoint point) {
     }
 }
 
-PassagePoint marked_passage_at(Job *job, MarkedPassage *passage, double complex s,
-                               PointPlace place) {
-    Feed feed = passage->higher->feed;
+static PassagePoint unsolved_point(Job *job, const MarkedPassage *passage, double complex s) {
     PassagePoint point = {.free = cmatrix_scaled(job, 1, passage->generator),
                           .disc = disc_at(passage, s)};
     if (passage->counted == COUNT_TIME) {
@@ -110,9 +107,12 @@ PassagePoint marked_passage_at(Job *job, MarkedPassage *passage, double complex 
         cmatrix_add(point.free, complex_expm1(-s), passage->marks[passage->own_class]);
     }
     point.passage = point.free;
-    if (feed_load(feed) == 0) {
-        return point;
-    }
+    return point;
+}
+
+/* From the guess in point.passage. */
+static bool solve_point(Job *job, MarkedPassage *passage, PassagePoint point) {
+    Feed feed = passage->higher->feed;
     Equation equation;
     equation.passage = passage;
     equation.free = point.free;
@@ -122,14 +122,59 @@ PassagePoint marked_passage_at(Job *job, MarkedPassage *passage, double complex 
                 service_tail_prepare(job, &feed.services[c], point.free.rows, point.disc);
         }
     }
+    MatrixMap map = {apply_equation, &equation};
+    if (passage->newton.inverse.entries == NULL) {
+        return fixed_point_solve(job, map, point.passage, PATIENT_STEPS);
+    }
+    return passage->stiff ? newton_solve(job, &passage->newton, map, point.passage)
+                          : fixed_point_solve(job, map, point.passage, STEPS_BEFORE_NEWTON);
+}
+
+/* Long overloads make the equation nearly singular, so that only a very close guess converges. This
+ * follows the root from Q(0) to Q(s), in steps that grow as long as they succeed. */
+static ComplexMatrix follow_from_zero(Job *job, MarkedPassage *passage, double complex s) {
+    ComplexMatrix reached = cmatrix_of_real(job, passage->higher->passage);
+    ComplexMatrix slope = cmatrix_zeros(job, reached.rows, reached.rows);
+    double done = 0;
+    double step = 1e-4;
+    for (size_t tries = 0; done < 1; tries++) {
+        if (tries == MOST_FOLLOWING_STEPS) {
+            job_fail(job, JOB_NOT_CONVERGED,
+                     "The transform of the higher classes' busy period did not converge. Ask for "
+                     "moments alone, with no percentiles and no distributions.");
+        }
+        ArenaMark scratch = arena_mark(&job->arena);
+        double next = fmin(1, done + step);
+        PassagePoint point = unsolved_point(job, passage, next * s);
+        point.passage = cmatrix_scaled(job, next - done, slope);
+        cmatrix_add(point.passage, 1, reached);
+        if (solve_point(job, passage, point)) {
+            cmatrix_add(reached, -1, point.passage);
+            copy_entries(slope, cmatrix_scaled(job, 1 / (done - next), reached));
+            copy_entries(reached, point.passage);
+            done = next;
+            step *= 2;
+        } else {
+            step /= 8;
+        }
+        arena_rewind(&job->arena, scratch);
+    }
+    return reached;
+}
+
+PassagePoint marked_passage_at(Job *job, MarkedPassage *passage, double complex s,
+                               PointPlace place) {
+    PassagePoint point = unsolved_point(job, passage, s);
+    if (feed_load(passage->higher->feed) == 0) {
+        return point;
+    }
     if (place != POINT_IN_LINE) {
         passage->known = place == POINT_NEARBY && passage->known > 0;
     }
     point.passage = guess_from_line(job, passage, point.free);
-    if (!fixed_point_solve(job, (MatrixMap){apply_equation, &equation}, point.passage)) {
-        job_fail(job, JOB_NOT_CONVERGED,
-                 "The transform of the higher classes' busy period did not converge. Ask for "
-                 "moments alone, with no percentiles and no distributions.");
+    if ((passage->stiff && passage->known == 0) || !solve_point(job, passage, point)) {
+        passage->stiff = passage->newton.inverse.entries != NULL;
+        point.passage = follow_from_zero(job, passage, s);
     }
     extend_line(passage, point);
     return point;
@@ -156,8 +201,9 @@ double marked_passage_cost(const MarkedPassage *passage, const Tagged *tagged) {
         double products = service_products(service, passage->higher->feed.arrivals->fastest);
         double terms = order > 1 && service->form != SERVICE_ERLANGS ? products * products / 4 : 0;
         double count = fmax(1, (double)service->count);
-        double series = service->form == SERVICE_PHASE_TYPE ? count * count * (count / 3 + 2 * terms)
-                                                            : (40 + 15 * terms) * count;
+        double series = service->form == SERVICE_PHASE_TYPE
+                            ? count * count * (count / 3 + 2 * terms)
+                            : (40 + 15 * terms) * count;
         double matrices = order > 1 ? products * product + 0.3 * terms * order * order : 0;
         cost += (c < tagged->index ? steps : 1) * (matrices + product) +
                 (c < tagged->index && order == 1 ? steps : 1) * series;

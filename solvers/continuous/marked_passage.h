@@ -4,6 +4,7 @@
 
 #include "solvers/continuous/decay.h"
 #include "solvers/continuous/service_complex.h"
+#include "solvers/numerics/newton.h"
 #include "solvers/numerics/tail/transform.h"
 
 enum { EXTRAPOLATED_POINTS = 8 };
@@ -18,6 +19,8 @@ typedef struct {
     ComplexMatrix tails[MAX_CLASSES]; /* R_k(Q) of the higher classes, at the last point */
     size_t known;                     /* points solved so far along the present line */
     ComplexMatrix differences[EXTRAPOLATED_POINTS]; /* backward differences of Q - mark there */
+    Newton newton; /* zeroed when there are too many phases for it */
+    bool stiff;    /* Newton's method has taken over from iteration */
 } MarkedPassage;
 
 typedef struct {

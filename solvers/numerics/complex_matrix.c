@@ -96,3 +96,11 @@ void cmatrix_add_product(ComplexMatrix sum, ComplexMatrix left, ComplexMatrix ri
         }
     }
 }
+
+double cmatrix_size(ComplexMatrix matrix) {
+    double size = 0;
+    for (size_t i = 0; i < matrix.rows * matrix.columns; i++) {
+        size += complex_size(matrix.entries[i]);
+    }
+    return size;
+}

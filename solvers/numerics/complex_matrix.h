@@ -28,4 +28,6 @@ void cmatrix_add(ComplexMatrix sum, double complex weight, ComplexMatrix term);
 void cmatrix_add_diagonal(ComplexMatrix sum, double complex value);
 void cmatrix_add_product(ComplexMatrix sum, ComplexMatrix left, ComplexMatrix right);
 
+/* The sum of complex_size over the entries. */
+double cmatrix_size(ComplexMatrix matrix);
 bool cmatrix_is_sparse(ComplexMatrix matrix);

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { MAX_STEPS = 5000, MAX_DEPTH = 30 };
+enum { MAX_DEPTH = 30 };
 static const double CONVERGED = 1e-15;
 /* Rounding may stop the gain short of that. The larger the error, the more idle steps it takes. */
 static const double ROUNDING_FLOOR = 1e-12;
@@ -86,7 +86,7 @@ static double scaled_residual(ComplexMatrix image, ComplexMatrix guess, const do
     return largest;
 }
 
-bool fixed_point_solve(Job *job, MatrixMap map, ComplexMatrix guess) {
+bool fixed_point_solve(Job *job, MatrixMap map, ComplexMatrix guess, size_t most_steps) {
     ComplexMatrix image = cmatrix_zeros(job, guess.rows, guess.columns);
     ComplexMatrix residual = cmatrix_zeros(job, guess.rows, guess.columns);
     ComplexMatrix last_image = cmatrix_zeros(job, guess.rows, guess.columns);
@@ -96,7 +96,7 @@ bool fixed_point_solve(Job *job, MatrixMap map, ComplexMatrix guess) {
     history.depth = history.allocated = 0;
     double last_error = INFINITY;
     int idle_steps = 0;
-    for (size_t step = 0; step < MAX_STEPS; step++) {
+    for (size_t step = 0; step < most_steps; step++) {
         bool accelerated = last_error < ACCELERATED_BELOW;
         ArenaMark scratch = arena_mark(&job->arena);
         memset(image.entries, 0, guess.rows * guess.columns * sizeof *image.entries);

@@ -12,4 +12,4 @@ typedef struct {
 
 /* Moves `guess` to the attracting fixed point, each row to working precision; the map's last call
  * was at the point returned. False when it does not converge. */
-bool fixed_point_solve(Job *job, MatrixMap map, ComplexMatrix guess);
+bool fixed_point_solve(Job *job, MatrixMap map, ComplexMatrix guess, size_t most_steps);

@@ -5,7 +5,7 @@
 
 #include <float.h>
 
-enum { JITTER_SAMPLES = 6, FLOOR_SAMPLES = 8 };
+enum { JITTER_SAMPLES = 6, FLOOR_SAMPLES = 8, EXCESS_SAMPLES = 4 };
 static const double DIED_OUT = 22; /* the logarithm of a fall well past the promised accuracy */
 static const double ROUNDING = 12 * DBL_EPSILON;
 static const double JITTER_MARGIN = 4; /* so few samples may understate it */
@@ -64,11 +64,27 @@ static double measure_floor(Job *job, const Window *window) {
     return largest;
 }
 
+/* A continuous tail is damped too little for that, but whatever exceeds its bound there is error.
+ * This shows a single wrong value, on which the cut-offs would all agree. */
+static double measure_excess(Job *job, const Window *window) {
+    double largest = 0;
+    for (size_t i = 0; i < EXCESS_SAMPLES; i++) {
+        double t = window->period * (0.8 + 0.033 * (double)i);
+        Estimate sum = harmonics_limit(job, window, window->tails, t);
+        double bound = window->period * exp(-window->sigma * t) * tilt_bound(window->tilt, t, t);
+        largest = fmax(largest, fabs(sum.value) - sum.error - bound);
+    }
+    return largest;
+}
+
 void window_set_rounding(Job *job, Window *window) {
     estimate_rounding(window);
     if (window->transform->whole_numbers) {
         window->derived_rounding = fmax(window->derived_rounding, measure_floor(job, window));
+    } else if (window->level == 0) {
+        window->excess = measure_excess(job, window);
     }
+    window->rounding += window->excess;
 }
 
 /* What the next period adds, were the tail bounded by `tilt` alone. */

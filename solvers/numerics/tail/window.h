@@ -51,6 +51,7 @@ typedef struct {
     Harmonics tails;
     Harmonics derived; /* of the pmf; or, where the tail has jumps, of its slope */
     double jitter;     /* the error in H(s_0), as measured */
+    double excess;     /* the error in the sum of `tails`, as far as it was seen directly */
     double rounding;   /* the typical error in the sum of `tails` */
     double derived_rounding;
     Harmonics bands[MAX_RIPPLES];    /* around each ripple's first harmonic past the cut-offs */

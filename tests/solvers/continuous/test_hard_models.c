@@ -156,6 +156,33 @@ START_TEST(light_preemption_puts_percentiles_on_atoms) {
 }
 END_TEST
 
+/* The high class overloads the server for hundreds or thousands of packets, and iteration stalls.
+ * The tail must integrate to the mean, which comes by another route. */
+START_TEST(long_overloads_above_still_give_tails) {
+    double mean_on = _i == 0 ? 416.7 : 7000;
+    json_t *answer = solved(
+        "mmpp-priority",
+        "{'arrivals': {'high': {'type': 'on-off', 'sources': 2, 'peak_rate': 0.752, 'mean_on': %g,"
+        " 'mean_off': %g}, 'low': {'type': 'poisson', 'rate': 0.42}}, 'service': {'high': {'type':"
+        " 'hyperexponential', 'weights': [0.882, 0.118], 'means': [1.139, 8.986]}, 'low': {'type':"
+        " 'exponential', 'mean': 0.93}}, 'output': {'max_points': 200, 'tail_mass': 1e-5}}",
+        mean_on, 5.809 * mean_on);
+    json_t *delay = json_at(answer, "/classes/low/delay");
+    json_t *ccdf = json_at(delay, "/ccdf");
+    double area = 0;
+    for (size_t i = 1; i < json_array_size(json_at(ccdf, "/x")); i++) {
+        area +=
+            (number_at(ccdf, "/x/%zu", i) - number_at(ccdf, "/x/%zu", i - 1)) *
+            (number_at(ccdf, "/probability/%zu", i) + number_at(ccdf, "/probability/%zu", i - 1)) /
+            2;
+    }
+    assert_close(area, number_at(delay, "/mean"), 5e-3);
+    for (size_t i = 0; i < json_array_size(json_at(answer, "/warnings")); i++) {
+        ck_assert_str_eq(string_at(answer, "/warnings/%zu/code", i), "truncated-distribution");
+    }
+}
+END_TEST
+
 START_TEST(a_class_without_packets_has_no_delay) {
     json_t *answer =
         solved("mmpp-priority",
@@ -179,5 +206,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_slight_class_keeps_its_pmf);
     tcase_add_test(tests, many_sources_keep_the_pmf_accurate);
     tcase_add_test(tests, light_preemption_puts_percentiles_on_atoms);
+    tcase_add_loop_test(tests, long_overloads_above_still_give_tails, 0, 2);
     tcase_add_loop_test(tests, a_class_without_packets_has_no_delay, 0, 2);
 }
