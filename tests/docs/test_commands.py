@@ -37,7 +37,9 @@ def test_documented_commands_work(document, server, tmp_path):
     (tmp_path / "build").mkdir()
     (tmp_path / "build" / "prioq").symlink_to(BINARY)
     ran = 0
-    for block, shown in BLOCK.findall((ROOT / document).read_text()):
+    text = (ROOT / document).read_text()
+    assert len(BLOCK.findall(text)) == text.count("```sh"), "a block of commands is malformed"
+    for block, shown in BLOCK.findall(text):
         script = re.sub(r"^make\b.*\n", "", block, flags=re.M)
         if not script.strip():
             continue
