@@ -3,9 +3,10 @@
 #include <math.h>
 #include <string.h>
 
-enum { STEPS_BEFORE_NEWTON = 120, PATIENT_STEPS = 5000, MOST_FOLLOWING_STEPS = 200 };
+enum { BY_NEWTON = 0, STEPS_BEFORE_NEWTON = 120, PATIENT_STEPS = 5000, MOST_FOLLOWING_STEPS = 200 };
 /* Iteration takes about as many steps as the workload has ladder heights. */
 enum { STIFF_RENEWALS = 300, CHEAP_NEWTON_ORDER = 8 };
+static const double NEAR_ZERO = 0.03;
 
 MarkedPassage marked_passage(Job *job, Tagged *tagged, Counted counted) {
     const Ladder *higher = counted == COUNT_TIME ? tagged->above : tagged_counting(job, tagged);
@@ -110,8 +111,8 @@ static PassagePoint unsolved_point(Job *job, const MarkedPassage *passage, doubl
     return point;
 }
 
-/* From the guess in point.passage. */
-static bool solve_point(Job *job, MarkedPassage *passage, PassagePoint point) {
+/* From the guess in point.passage, by at most `steps` of iteration. */
+static bool solve_point(Job *job, MarkedPassage *passage, PassagePoint point, size_t steps) {
     Feed feed = passage->higher->feed;
     Equation equation;
     equation.passage = passage;
@@ -123,11 +124,8 @@ static bool solve_point(Job *job, MarkedPassage *passage, PassagePoint point) {
         }
     }
     MatrixMap map = {apply_equation, &equation};
-    if (passage->newton.inverse.entries == NULL) {
-        return fixed_point_solve(job, map, point.passage, PATIENT_STEPS);
-    }
-    return passage->stiff ? newton_solve(job, &passage->newton, map, point.passage)
-                          : fixed_point_solve(job, map, point.passage, STEPS_BEFORE_NEWTON);
+    return steps == BY_NEWTON ? newton_solve(job, &passage->newton, map, point.passage)
+                              : fixed_point_solve(job, map, point.passage, steps);
 }
 
 /* Long overloads make the equation nearly singular, so that only a very close guess converges. This
@@ -148,7 +146,7 @@ static ComplexMatrix follow_from_zero(Job *job, MarkedPassage *passage, double c
         PassagePoint point = unsolved_point(job, passage, next * s);
         point.passage = cmatrix_scaled(job, next - done, slope);
         cmatrix_add(point.passage, 1, reached);
-        if (solve_point(job, passage, point)) {
+        if (solve_point(job, passage, point, passage->stiff ? BY_NEWTON : PATIENT_STEPS)) {
             cmatrix_add(reached, -1, point.passage);
             copy_entries(slope, cmatrix_scaled(job, 1 / (done - next), reached));
             copy_entries(reached, point.passage);
@@ -162,6 +160,14 @@ static ComplexMatrix follow_from_zero(Job *job, MarkedPassage *passage, double c
     return reached;
 }
 
+/* Further out, the mark itself speeds up the iteration. */
+static bool is_near_zero(Job *job, const MarkedPassage *passage, PassagePoint point) {
+    ComplexMatrix mark = cmatrix_scaled(job, 1, point.free);
+    cmatrix_add(mark, -1, passage->generator);
+    return cmatrix_size(mark) <
+           NEAR_ZERO * passage->higher->feed.arrivals->fastest * (double)mark.rows;
+}
+
 PassagePoint marked_passage_at(Job *job, MarkedPassage *passage, double complex s,
                                PointPlace place) {
     PassagePoint point = unsolved_point(job, passage, s);
@@ -172,8 +178,13 @@ PassagePoint marked_passage_at(Job *job, MarkedPassage *passage, double complex 
         passage->known = place == POINT_NEARBY && passage->known > 0;
     }
     point.passage = guess_from_line(job, passage, point.free);
-    if ((passage->stiff && passage->known == 0) || !solve_point(job, passage, point)) {
-        passage->stiff = passage->newton.inverse.entries != NULL;
+    bool has_newton = passage->newton.inverse.entries != NULL;
+    size_t steps = !has_newton || !is_near_zero(job, passage, point) ? PATIENT_STEPS
+                   : passage->stiff                                  ? BY_NEWTON
+                                                                     : STEPS_BEFORE_NEWTON;
+    /* Newton's method may take a poor guess to the wrong root. */
+    if ((steps == BY_NEWTON && passage->known == 0) || !solve_point(job, passage, point, steps)) {
+        passage->stiff = has_newton;
         point.passage = follow_from_zero(job, passage, s);
     }
     extend_line(passage, point);

@@ -183,6 +183,25 @@ START_TEST(long_overloads_above_still_give_tails) {
 }
 END_TEST
 
+/* The same stall near s = 0, but short delays need points far from it. */
+START_TEST(long_overloads_above_still_give_short_delays) {
+    json_t *answer = solved(
+        "mmpp-priority",
+        "{'discipline': 'preemptive-resume', 'arrivals': {'high': {'type': 'mmpp', 'generator':"
+        " [[-0.002, 0.002], [0.001, -0.001]], 'rates': [1.4, 0.3]}, 'low': {'type': 'poisson', "
+        "'rate':"
+        " 0.02}}, 'service': {'high': {'type': 'discrete', 'values': [0.08, 1.152, 3], 'weights': "
+        "[5, 9,"
+        " 6]}, 'low': {'type': 'deterministic', 'mean': 0.4}}, 'output': {'percentiles': [],"
+        " 'distributions': false, 'delay_thresholds': [0.41, 3]}}");
+    /* Only a packet that finds the server idle can be done this soon. */
+    double idle = 1 - number_at(answer, "/total/load");
+    double soon = 1 - number_at(answer, "/classes/low/delay/exceedance/0/probability");
+    ck_assert(soon < idle && soon > idle * exp(-1.4 * 0.4));
+    assert_no_warning(answer);
+}
+END_TEST
+
 START_TEST(a_class_without_packets_has_no_delay) {
     json_t *answer =
         solved("mmpp-priority",
@@ -207,5 +226,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, many_sources_keep_the_pmf_accurate);
     tcase_add_test(tests, light_preemption_puts_percentiles_on_atoms);
     tcase_add_loop_test(tests, long_overloads_above_still_give_tails, 0, 2);
+    tcase_add_test(tests, long_overloads_above_still_give_short_delays);
     tcase_add_loop_test(tests, a_class_without_packets_has_no_delay, 0, 2);
 }
