@@ -4,8 +4,6 @@
 
 /* Rates that come through link units differ by a few roundings from what was meant. */
 static const double ROUNDING = 1e-14;
-/* A difference this small, of two rounded inputs, no longer gives a third moment to 1e-8. */
-static const double FEW_DIGITS = 5e-8;
 
 /* Every packet fills one slot, which is what turns a bit rate into packets. */
 static double read_packets_a_slot(Field rate, const Link *link) {
@@ -18,20 +16,10 @@ static double read_high(Field object, const Link *link) {
     return read_packets_a_slot(field_member(object, "rate"), link);
 }
 
-static double read_stay(Field field) {
-    double stay = field_number(field, PROBABILITY);
-    if (stay < 1 && 1 - stay < FEW_DIGITS) {
-        job_warn(field_job(field), "reduced-accuracy",
-                 "%s is so near 1 that its rounding may move the results by more than 1e-8. Give "
-                 "rate and scv instead.",
-                 field_pointer(field));
-    }
-    return stay;
-}
-
 static IbpSource read_stays(Field object, double peak) {
-    double stay_on = read_stay(field_member(object, "stay_on"));
-    double stay_off = read_stay(field_member(object, "stay_off"));
+    const char *advice = " Give rate and scv instead.";
+    double stay_on = read_chance(field_member(object, "stay_on"), advice);
+    double stay_off = read_chance(field_member(object, "stay_off"), advice);
     if (stay_on == 1 && stay_off == 1) {
         field_reject(field_member(object, "stay_off"),
                      "With stay_on and stay_off both 1 the source stays as it started, so there is "
@@ -79,16 +67,11 @@ static IbpSource read_rate_and_scv(Field object, const Link *link, double peak) 
     return ibp_source_from_scv(peak, rate, scv);
 }
 
-static bool has_either(Field object, const char *first, const char *second) {
-    return field_present(field_member(object, first)) ||
-           field_present(field_member(object, second));
-}
-
 static IbpSource read_low(Field object, const Link *link) {
     field_word(field_member(object, "type"), NAMES("ibp"));
     field_check_keys(object, NAMES("type", "peak_rate", "stay_on", "stay_off", "rate", "scv"));
-    bool by_stays = has_either(object, "stay_on", "stay_off");
-    if (by_stays == has_either(object, "rate", "scv")) {
+    bool by_stays = field_has_either(object, "stay_on", "stay_off");
+    if (by_stays == field_has_either(object, "rate", "scv")) {
         field_reject(object, "Give either stay_on and stay_off, or rate and scv%s.",
                      by_stays ? ", and nothing of the other pair" : "");
     }

@@ -31,6 +31,11 @@ Field field_member(Field object, const char *key) {
     return child(object, json_object_get(object.json, key), key, 0);
 }
 
+bool field_has_either(Field object, const char *first, const char *second) {
+    return field_present(field_member(object, first)) ||
+           field_present(field_member(object, second));
+}
+
 Field field_item(Field array, size_t index) {
     return child(array, json_array_get(array.json, index), NULL, index);
 }

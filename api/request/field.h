@@ -49,6 +49,8 @@ Field field_root(Reading *reading, json_t *json);
 Field field_member(Field object, const char *key);
 Field field_item(Field array, size_t index);
 
+bool field_has_either(Field object, const char *first, const char *second);
+
 const char *field_pointer(Field field);
 
 /* The value as a message shows it. */

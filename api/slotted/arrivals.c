@@ -16,6 +16,16 @@ double read_slot_rate(Field rate, const Link *link, double packet_bytes, double 
     return value;
 }
 
+double read_chance(Field field, const char *advice) {
+    double chance = field_number(field, PROBABILITY);
+    if (chance < 1 && 1 - chance < FEW_DIGITS) {
+        job_warn(field_job(field), "reduced-accuracy",
+                 "%s is so near 1 that its rounding may move the results by more than 1e-8.%s",
+                 field_pointer(field), advice);
+    }
+    return chance;
+}
+
 static Count read_listed_packets(Field object) {
     field_check_keys(object, NAMES("type", "values", "probabilities", "weights"));
     Field values = field_member(object, "values");

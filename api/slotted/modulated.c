@@ -7,28 +7,15 @@
 #include <float.h>
 #include <string.h>
 
-/* One minus a rounded input this near 1 no longer gives a third moment to 1e-8. */
-static const double FEW_DIGITS = 5e-8;
-
-static double read_chance(Field field) {
-    double chance = field_number(field, PROBABILITY);
-    if (chance < 1 && 1 - chance < FEW_DIGITS) {
-        job_warn(field_job(field), "reduced-accuracy",
-                 "%s is so near 1 that its rounding may move the results by more than 1e-8.",
-                 field_pointer(field));
-    }
-    return chance;
-}
-
 static OnOffSource read_stays(Field object) {
-    double stay_on = read_chance(field_member(object, "stay_on"));
-    double stay_off = read_chance(field_member(object, "stay_off"));
+    double stay_on = read_chance(field_member(object, "stay_on"), "");
+    double stay_off = read_chance(field_member(object, "stay_off"), "");
     return (OnOffSource){stay_on, 1 - stay_on, stay_off, 1 - stay_off};
 }
 
 /* Equation 36 of Demoor et al. (2011), solved for the chances to turn on and off. */
 static OnOffSource read_fraction_and_burstiness(Field object) {
-    double on = read_chance(field_member(object, "on_fraction"));
+    double on = read_chance(field_member(object, "on_fraction"), "");
     Field field = field_member(object, "burstiness");
     double burstiness = field_number(field, POSITIVE);
     double least = fmax(on, 1 - on);
@@ -40,11 +27,6 @@ static OnOffSource read_fraction_and_burstiness(Field object) {
     }
     return (OnOffSource){fmax(0, burstiness - 1 + on) / burstiness, (1 - on) / burstiness,
                          fmax(0, burstiness - on) / burstiness, on / burstiness};
-}
-
-static bool has_either(Field object, const char *first, const char *second) {
-    return field_present(field_member(object, first)) ||
-           field_present(field_member(object, second));
 }
 
 static void read_packets(Field object, size_t packets[2]) {
@@ -69,8 +51,8 @@ Stream read_slot_on_off(Field object) {
     field_check_keys(batch_field, NAMES("high", "low"));
     size_t batch[2];
     read_packets(batch_field, batch);
-    bool by_stays = has_either(object, "stay_on", "stay_off");
-    if (by_stays == has_either(object, "on_fraction", "burstiness")) {
+    bool by_stays = field_has_either(object, "stay_on", "stay_off");
+    if (by_stays == field_has_either(object, "on_fraction", "burstiness")) {
         field_reject(object, "Give either stay_on and stay_off, or on_fraction and burstiness%s.",
                      by_stays ? ", and nothing of the other pair" : "");
     }
@@ -104,7 +86,7 @@ static MarkovOutcome read_outcome(Field item, size_t phases) {
     Field sequence = field_member(item, "sequence");
     if (!field_present(sequence)) {
         read_packets(item, outcome.packets);
-    } else if (has_either(item, "high", "low")) {
+    } else if (field_has_either(item, "high", "low")) {
         field_reject(sequence, "Give either a sequence, or high and low, not both.");
     } else {
         read_sequence(sequence, &outcome);
