@@ -146,16 +146,27 @@ static void add_queue_tails(Job *job, const SlotTraffic *traffic, const SlotTran
     }
 }
 
+/* What a class's delay table must answer: the total's output, if that has tails. */
+static Output delay_table_output(const Output *output, size_t c) {
+    bool mixed = output_wants_tails(output, QUANTITY_DELAY, ALL_CLASSES);
+    return output_for(output, QUANTITY_DELAY, mixed ? ALL_CLASSES : c);
+}
+
+static bool mixes_delays(const Output *output, const Result *result) {
+    return output_wants_tails(output, QUANTITY_DELAY, ALL_CLASSES) &&
+           result->flows[CLASS_HIGH].throughput > 0 && result->flows[CLASS_LOW].throughput > 0;
+}
+
 static void add_delay_tails(Job *job, const SlotTraffic *traffic, const SlotTransforms *transforms,
                             const Output *output, Result *result) {
     Output mixed = output_for(output, QUANTITY_DELAY, ALL_CLASSES);
     double weights[2] = {result->flows[CLASS_HIGH].throughput, result->flows[CLASS_LOW].throughput};
-    bool paired = output_has_tails(&mixed) && weights[CLASS_HIGH] > 0 && weights[CLASS_LOW] > 0;
+    bool paired = mixes_delays(output, result);
     Table tables[2] = {0};
     for (size_t c = 0; c < 2; c++) {
         Output own = output_for(output, QUANTITY_DELAY, c);
-        const Output *wanted = output_has_tails(&mixed) ? &mixed : &own;
-        if (weights[c] == 0 || !output_has_tails(wanted)) {
+        Output wanted = delay_table_output(output, c);
+        if (weights[c] == 0 || !output_has_tails(&wanted)) {
             continue;
         }
         if (c == CLASS_HIGH && transforms->high_delay != NULL) {
@@ -163,8 +174,8 @@ static void add_delay_tails(Job *job, const SlotTraffic *traffic, const SlotTran
         } else {
             Pgf pgf = delay_pgf(job, traffic, transforms, c);
             const Table *first = c == CLASS_LOW ? &tables[CLASS_HIGH] : NULL;
-            tables[c] = paired ? invert_pgf_to_mix(job, &pgf, wanted, first)
-                               : invert_pgf(job, &pgf, wanted);
+            tables[c] = paired ? invert_pgf_to_mix(job, &pgf, &wanted, first)
+                               : invert_pgf(job, &pgf, &wanted);
         }
         Summary *summary = &result->flows[c].summaries[QUANTITY_DELAY];
         *summary = summary_of_table(job, &own, summary->moments, &tables[c]);
@@ -175,23 +186,24 @@ static void add_delay_tails(Job *job, const SlotTraffic *traffic, const SlotTran
     }
 }
 
-/* So that a refusal does not wait for the inversions before it. */
+/* So that a refusal does not wait for the inversions before it. The likeliest comes first. */
 static void require_budgets(Job *job, const SlotTraffic *traffic, const SlotTransforms *transforms,
-                            const Output *output) {
+                            const Output *output, const Result *result) {
+    for (size_t c = 2; c-- > 0;) {
+        Output delay = delay_table_output(output, c);
+        if (result->flows[c].throughput > 0 && output_has_tails(&delay) &&
+            (c == CLASS_LOW || transforms->high_delay == NULL)) {
+            Pgf pgf = delay_pgf(job, traffic, transforms, c);
+            require_inversion_budget(job, &pgf, &delay,
+                                     c == CLASS_HIGH && mixes_delays(output, result));
+        }
+    }
     for (size_t part = 0; part <= BOTH; part++) {
-        if (traffic_rate(traffic, part == CLASS_HIGH ? CLASS_HIGH : CLASS_LOW) == 0) {
-            continue;
-        }
         Output queue = output_for(output, QUANTITY_QUEUE_LENGTH, flow_index(part));
-        if (output_has_tails(&queue) && (part != CLASS_HIGH || transforms->high_queue == NULL)) {
+        if (traffic_rate(traffic, part == CLASS_HIGH ? CLASS_HIGH : CLASS_LOW) > 0 &&
+            output_has_tails(&queue) && (part != CLASS_HIGH || transforms->high_queue == NULL)) {
             Pgf pgf = queue_pgf(job, traffic, transforms, part);
-            require_inversion_budget(job, &pgf, &queue);
-        }
-        Output delay = output_for(output, QUANTITY_DELAY, flow_index(part));
-        if (output_has_tails(&delay) &&
-            (part == CLASS_LOW || (part == CLASS_HIGH && transforms->high_delay == NULL))) {
-            Pgf pgf = delay_pgf(job, traffic, transforms, part);
-            require_inversion_budget(job, &pgf, &delay);
+            require_inversion_budget(job, &pgf, &queue, false);
         }
     }
 }
@@ -216,10 +228,11 @@ void report_distributions(Job *job, const SlotTraffic *traffic, const SlotTransf
     for (size_t part = 0; part <= BOTH; part++) {
         check_littles_law(job, &result->flows[flow_index(part)]);
     }
-    require_budgets(job, traffic, transforms, output);
-    add_delay_tails(job, traffic, transforms, output, result);
-    add_queue_tails(job, traffic, transforms, output, result);
+    require_budgets(job, traffic, transforms, output, result);
+    /* First, since it has limits of its own. */
     if (output->joint) {
         add_joint(job, traffic, transforms, output, result);
     }
+    add_delay_tails(job, traffic, transforms, output, result);
+    add_queue_tails(job, traffic, transforms, output, result);
 }

@@ -4,7 +4,6 @@
 
 /* An error in the rate of decay grows 28-fold by a tail of 1e-12, and enters each pmf entry. */
 static const double HAZARD_ERROR = 1e-9;
-static const double SMOOTH_ERROR = 2e-8;
 /* Tails under exp(-100) are reported as 0. */
 static const double VANISHING_EXPONENT = 100;
 
@@ -44,9 +43,24 @@ bool tail_is_geometric(Job *job, const Pgf *pgf, Radius *radius, const Contour *
     return accounts_for_pgf(job, pgf, radius->inside, contour, count);
 }
 
+double smooth_tail_least_count(const Pgf *pgf, size_t period) {
+    return fmax(2 * pgf->grain, 8 * SMOOTH_TAIL_EVALUATIONS * (double)period);
+}
+
+/* Each percentile takes some 12 smooth tails to find. */
+double smooth_tail_evaluations(const Output *output, size_t period) {
+    double tails = 12 * (double)output->percentile_count + (double)output->threshold_count;
+    return tails * SMOOTH_TAIL_EVALUATIONS * (double)period;
+}
+
+bool smooth_tail_is_affordable(const Job *job, const Pgf *pgf, const Output *output,
+                               size_t period) {
+    return job_within_budget(job, 6 * smooth_tail_evaluations(output, period) * pgf->operations, 0);
+}
+
 bool tail_is_smooth(Job *job, const Pgf *pgf, Radius *radius, size_t period, const Contour *contour,
                     size_t count) {
-    if ((double)count < fmax(2 * pgf->grain, 8 * SMOOTH_TAIL_EVALUATIONS * (double)period)) {
+    if ((double)count < smooth_tail_least_count(pgf, period)) {
         return false;
     }
     pgf_narrow_radius(job, pgf, radius, radius->inside / (10 * VANISHING_EXPONENT));

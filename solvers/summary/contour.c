@@ -1,5 +1,7 @@
 #include "solvers/summary/contour.h"
 
+#include "solvers/summary/sampling.h"
+
 #include <math.h>
 
 /* On a well-chosen circle the last coefficients have sunk below rounding, so their size measures
@@ -9,8 +11,8 @@ static const double NOISE_MARGIN = 2;
 /* Last coefficients above this share of the values' size are the distribution's own. */
 static const double LOUDEST_NOISE = 1e-11;
 
-double contour_operations(const Pgf *pgf, double size) {
-    return size * (pgf->operations / 2 + 60 + 4 * log2(size));
+double contour_operations(double size) {
+    return size * (60 + 4 * log2(size));
 }
 
 double contour_bytes(double size) {
@@ -42,12 +44,14 @@ typedef struct {
 
 /* Both series have real coefficients, so one transform of P + iT gives both. Each is scaled to
  * size 1, so that neither drowns in the other's rounding. */
-static Scales sample(Job *job, Fft fft, const Pgf *pgf, double log_radius, double complex *values) {
+static Scales pack(Job *job, Fft fft, double log_radius, double complex *values) {
     size_t half = fft.size / 2;
     Scales scales = {1e-300, 1e-300};
     for (size_t j = 0; j < half; j++) {
+        if (j % 65536 == 0) {
+            job_checkpoint(job);
+        }
         double complex offset = circle_node(fft, log_radius, j);
-        values[j] = pgf_at(job, pgf, offset);
         values[fft.size - 1 - j] = (values[j] - 1) / offset;
         scales.mass += squared(values[j]) / (double)half;
         scales.tail += squared(values[fft.size - 1 - j]) / (double)half;
@@ -83,7 +87,8 @@ bool contour_add_circle(Job *job, Contour *contour, const Pgf *pgf, double log_r
     Fft fft = contour->fft;
     ArenaMark scratch = arena_mark(&job->arena);
     double complex *values = job_alloc(job, fft.size, sizeof *values);
-    Scales scales = sample(job, fft, pgf, log_radius, values);
+    SamplingError sampling = sample_circle(job, fft, pgf, log_radius, values);
+    Scales scales = pack(job, fft, log_radius, values);
     if (!isfinite(scales.mass + scales.tail)) {
         job_fail(job, JOB_NOT_CONVERGED,
                  "The generating function of %s could not be evaluated. The load may be too near "
@@ -92,6 +97,10 @@ bool contour_add_circle(Job *job, Contour *contour, const Pgf *pgf, double log_r
     }
     circle_coefficients(job, fft, values);
     Scales noise = noise_of(fft.size, values);
+    bool resolved = noise.tail * scales.tail < LOUDEST_NOISE * fmax(scales.tail, scales.mass);
+    /* Interpolation errs smoothly, which the last coefficients do not show. */
+    noise.mass = fmax(noise.mass, sampling.mass / scales.mass);
+    noise.tail = fmax(noise.tail, sampling.tail / scales.tail);
     /* A pmf may have gaps where its noise is read; the tail has none, and bounds what is past. */
     double aliased = fabs(cimag(values[fft.size - 1])) * scales.tail * exp(log_radius);
     /* Inside the unit circle a tail is in effect 1 minus a sum, and shares the error of P(1). */
@@ -111,5 +120,5 @@ bool contour_add_circle(Job *job, Contour *contour, const Pgf *pgf, double log_r
                     NOISE_MARGIN * noise.tail * tail + shared);
     }
     arena_rewind(&job->arena, scratch);
-    return noise.tail * scales.tail < LOUDEST_NOISE * fmax(scales.tail, scales.mass);
+    return resolved;
 }

@@ -18,5 +18,6 @@ Contour contour_start(Job *job, size_t size);
  * false when the circle has too few nodes for the distribution as the radius tilts it. */
 bool contour_add_circle(Job *job, Contour *contour, const Pgf *pgf, double log_radius);
 
-double contour_operations(const Pgf *pgf, double size);
+/* Without the evaluations of the pgf. */
+double contour_operations(double size);
 double contour_bytes(double size);

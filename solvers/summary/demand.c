@@ -54,6 +54,11 @@ size_t demand_accurate_count(const Demand *demand, const Contour *contour, doubl
     return count;
 }
 
+bool demand_is_met_by(const Demand *demand, size_t count, double tail) {
+    return count > 0 && table_suffices(&demand->output, count, tail) &&
+           ((double)count >= demand->least_count || tail <= demand->allowance);
+}
+
 bool demand_is_met(const Demand *demand, const Contour *contour, size_t count, double slack) {
     /* The least bound on any tail so far also bounds the last. */
     double tail = 1;
@@ -61,8 +66,7 @@ bool demand_is_met(const Demand *demand, const Contour *contour, size_t count, d
         double bound = fabs(contour->tail[k].value) + contour->tail[k].error;
         tail = fmin(tail, contour->tail[k].value <= contour->tail[k].error ? bound / slack : bound);
     }
-    return count > 0 && table_suffices(&demand->output, count, tail) &&
-           ((double)count >= demand->least_count || tail <= demand->allowance);
+    return demand_is_met_by(demand, count, tail);
 }
 
 static double count_to(double tail, double start, double log_tail, double decay) {

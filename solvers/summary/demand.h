@@ -18,6 +18,9 @@ size_t demand_accurate_count(const Demand *demand, const Contour *contour, doubl
 /* Whether the first `count` entries answer everything by themselves. */
 bool demand_is_met(const Demand *demand, const Contour *contour, size_t count, double slack);
 
+/* The same for any `count` entries, past which `tail` is left. */
+bool demand_is_met_by(const Demand *demand, size_t count, double tail);
+
 /* The entries needed for the pmf alone, and for everything, when the tail is about
  * exp(log_tail - decay (k - start)). */
 double demand_pmf_count(const Demand *demand, double start, double log_tail, double decay);

@@ -1,7 +1,7 @@
 #include "solvers/summary/inversion.h"
 
 #include "solvers/summary/continuation.h"
-#include "solvers/summary/demand.h"
+#include "solvers/summary/outlook.h"
 
 #include <math.h>
 
@@ -9,16 +9,9 @@
  * leaves about the first half of the entries accurate. */
 static const double DAMPING = 40;
 static const double NODES_PER_ENTRY = 1.8;
-/* A continuation is judged on the first quarter, where rounding has hardly grown. */
-static const double NODES_PER_JUDGED_ENTRY = 4;
 /* Tables up to this size cost less than trying to continue a shorter one first. */
 static const double DIRECT_SIZE = 8192;
-static const double TRIAL_SIZE = 1024;
 static const double WARNED_SLACK = 1000;
-/* Other quantities need the like, so one inversion gets only a share of the budget. */
-static const double INVERSIONS_PER_JOB = 3;
-/* In operations: a first step this small is not worth a search for the radius to price it. */
-static const double SURELY_AFFORDABLE = 1e6;
 
 typedef struct {
     Job *job;
@@ -37,25 +30,30 @@ static Inversion inversion_start(Job *job, const Pgf *pgf, const Output *output,
                        .radius = pgf_radius(job, pgf)};
 }
 
-static size_t affordable_size(const Inversion *inversion, double nodes) {
-    size_t size = fft_size_for(fmax(64, nodes));
-    job_require_budget(inversion->job,
-                       INVERSIONS_PER_JOB * contour_operations(inversion->pgf, (double)size),
-                       contour_bytes((double)size), inversion->pgf->advice);
-    return size;
-}
-
-static size_t first_size(const Inversion *inversion) {
-    const Pgf *pgf = inversion->pgf;
+/* Generous, since it takes the tail to start from 1. */
+static double first_count(const Inversion *inversion) {
     double decay = inversion->radius.inside;
     /* At a lone pole P is about 10 here; any more tells of a bulk before the tail. */
-    double log_tail = fmax(0, pgf_log_at(inversion->job, pgf, 0.9 * decay) - log(10)) / 0.9;
-    double count = demand_count(&inversion->demand, 0, log_tail, decay);
+    double log_value = pgf_log_at(inversion->job, inversion->pgf, 0.9 * decay);
+    return demand_count(&inversion->demand, 0, fmax(0, log_value - log(10)) / 0.9, decay);
+}
+
+static size_t first_size(const Inversion *inversion, double count) {
     double nodes = NODES_PER_ENTRY * count;
     if (nodes > DIRECT_SIZE) {
-        nodes = fmin(nodes, fmax(TRIAL_SIZE, NODES_PER_JUDGED_ENTRY * pgf->grain));
+        nodes = fmin(nodes, fmax(TRIAL_SIZE, NODES_PER_JUDGED_ENTRY * inversion->pgf->grain));
     }
-    return affordable_size(inversion, nodes);
+    return fft_size_for(fmax(64, nodes));
+}
+
+static bool is_affordable(const Inversion *inversion, size_t size) {
+    return circle_is_affordable(inversion->job, inversion->pgf, inversion->radius, size);
+}
+
+/* Once begun, an inversion may take twice its share, so that a near miss is not refused late. */
+static bool is_within_reach(const Inversion *inversion, size_t size) {
+    return job_within_budget(inversion->job, 0, contour_bytes((double)size)) &&
+           is_affordable(inversion, size / 2);
 }
 
 /* Where the bulk lies far from 0 or the tail drops off a cliff, the widest circle drowns the first
@@ -127,13 +125,12 @@ static Forecast forecast(const Inversion *inversion) {
                       demand_count(&inversion->demand, (double)last, log_tail, decay)};
 }
 
-/* Each percentile takes some 12 smooth tails to find. */
 static bool smooth_tail_pays(const Inversion *inversion, Forecast needed, size_t period) {
     const Output *output = &inversion->demand.output;
-    double tails = 12 * (double)output->percentile_count + (double)output->threshold_count;
-    double evaluations = tails * SMOOTH_TAIL_EVALUATIONS * (double)period;
-    return needed.pmf <= (double)inversion->count && needed.all > 4 * (evaluations + needed.pmf) &&
-           job_within_budget(inversion->job, 6 * evaluations * inversion->pgf->operations, 0);
+    return needed.pmf <= (double)inversion->count &&
+           smooth_tail_is_affordable(inversion->job, inversion->pgf, output, period) &&
+           (needed.all > 4 * (smooth_tail_evaluations(output, period) + needed.pmf) ||
+            !is_affordable(inversion, 2 * inversion->contour.fft.size));
 }
 
 static bool try_to_continue(Inversion *inversion, Table *table) {
@@ -180,17 +177,13 @@ static double next_nodes(const Inversion *inversion) {
     double size = (double)inversion->contour.fft.size;
     double nodes = NODES_PER_ENTRY * forecast(inversion).all;
     double growth = size < 65536 ? 4 : 2;
-    double operations = INVERSIONS_PER_JOB * contour_operations(inversion->pgf, 4 * size);
-    if (!job_within_budget(inversion->job, operations, 0)) {
-        return 2 * size;
-    }
     return fmax(2 * size, nodes <= 4 * size ? nodes : growth * size);
 }
 
 static Table invert(Job *job, const Pgf *pgf, const Output *output, double least_count) {
     Inversion inversion = inversion_start(job, pgf, output, least_count);
-    size_t size = first_size(&inversion);
-    for (;;) {
+    size_t size = first_size(&inversion, first_count(&inversion));
+    while (is_within_reach(&inversion, size)) {
         ArenaMark scratch = arena_mark(&job->arena);
         if (invert_on_circles(&inversion, size)) {
             return table_of(&inversion, inversion.count);
@@ -201,8 +194,10 @@ static Table invert(Job *job, const Pgf *pgf, const Output *output, double least
         }
         double nodes = next_nodes(&inversion);
         arena_rewind(&job->arena, scratch);
-        size = affordable_size(&inversion, nodes);
+        size_t wanted = fft_size_for(nodes);
+        size = is_affordable(&inversion, wanted) ? wanted : 2 * size;
     }
+    refuse_circle(job, pgf, (double)size);
 }
 
 Table invert_pgf(Job *job, const Pgf *pgf, const Output *output) {
@@ -219,9 +214,12 @@ Table invert_pgf_to_mix(Job *job, const Pgf *pgf, const Output *output, const Ta
     return invert(job, pgf, output, count);
 }
 
-void require_inversion_budget(Job *job, const Pgf *pgf, const Output *output) {
-    if (pgf->operations * pgf->grain > SURELY_AFFORDABLE) {
-        Inversion inversion = inversion_start(job, pgf, output, 0);
-        first_size(&inversion);
+void require_inversion_budget(Job *job, const Pgf *pgf, const Output *output, bool first_of_mix) {
+    Inversion inversion = inversion_start(job, pgf, output, first_of_mix ? INFINITY : 0);
+    double count = first_count(&inversion);
+    size_t size = first_size(&inversion, count);
+    if (!is_affordable(&inversion, size) ||
+        !inversion_may_finish(job, pgf, inversion.radius, &inversion.demand, count)) {
+        refuse_circle(job, pgf, fmax((double)size, 2 * count));
     }
 }

@@ -12,6 +12,5 @@ Table invert_pgf(Job *job, const Pgf *pgf, const Output *output);
  * with NULL for `first`. */
 Table invert_pgf_to_mix(Job *job, const Pgf *pgf, const Output *output, const Table *first);
 
-/* Refuses an inversion whose first step is too costly. Call it for each pgf before inverting any.
- */
-void require_inversion_budget(Job *job, const Pgf *pgf, const Output *output);
+/* Refuses an inversion that would cost too much. Call it for each pgf before inverting any. */
+void require_inversion_budget(Job *job, const Pgf *pgf, const Output *output, bool first_of_mix);

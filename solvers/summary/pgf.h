@@ -49,3 +49,7 @@ enum { SMOOTH_TAIL_EVALUATIONS = 72 };
  * where every period-th tail lies on a smooth curve: other ripples much shorter than k are averaged
  * out, and `error` does not show them. */
 Estimate pgf_smooth_tail(Job *job, const Pgf *pgf, double log_radius, size_t period, double k);
+
+/* About the height, at k, of the tail's ripple of the given length; or, if pgf_smooth_tail follows
+ * so long a one, of the longest ripples that it averages out. k is over 200. */
+double pgf_tail_ripple(Job *job, const Pgf *pgf, double log_radius, double length, double k);

@@ -1,5 +1,7 @@
 /* Inverts pgfs whose distributions are known, each with another kind of tail. */
+#include "solvers/numerics/complex_matrix.h"
 #include "solvers/summary/inversion.h"
+#include "solvers/summary/sampling.h"
 #include "tests/support/testing.h"
 
 typedef struct {
@@ -77,9 +79,12 @@ static const Known KNOWN[] = {
     {hidden_pgf, hidden_mass, 2000, 100000},
 };
 
+/* In operations. A costly pgf is interpolated between its values. */
+enum { CHEAP = 50, COSTLY = 20000 };
+
 START_TEST(tables_meet_the_promised_accuracy) {
     Job *job = test_job();
-    const Known *known = &KNOWN[_i];
+    const Known *known = &KNOWN[_i / 2];
     double *tails = job_doubles(job, known->reach);
     long double sum = 0;
     for (size_t k = known->reach; k-- > 0;) {
@@ -98,7 +103,7 @@ START_TEST(tables_meet_the_promised_accuracy) {
     Pgf pgf = {.evaluate = known->pgf,
                .model = known,
                .period = known->pgf == periodic_pgf ? 3 : 0,
-               .operations = 50,
+               .operations = _i % 2 == 0 ? CHEAP : COSTLY,
                .name = "X",
                .advice = ""};
     Table table = invert_pgf(job, &pgf, &output);
@@ -120,6 +125,66 @@ START_TEST(tables_meet_the_promised_accuracy) {
 }
 END_TEST
 
+typedef struct {
+    double lattice;
+    size_t *evaluations;
+} Counted;
+
+/* A geometric count of mean 1e6 / lattice, times the lattice. */
+static double complex counted_pgf(Job *job, const void *model, double complex offset) {
+    (void)job;
+    const Counted *counted = model;
+    ++*counted->evaluations;
+    double complex rise = complex_expm1(counted->lattice * complex_log1p(offset));
+    double complex divisor = 1 - 1e6 / counted->lattice * rise;
+    return creal(divisor) > 0 ? 1 / divisor : NAN;
+}
+
+static Pgf counted(const Counted *model) {
+    return (Pgf){.evaluate = counted_pgf,
+                 .model = model,
+                 .grain = model->lattice,
+                 .operations = 1e5,
+                 .name = "X",
+                 .advice = ""};
+}
+
+START_TEST(a_smooth_pgf_fills_a_large_circle_from_few_values) {
+    Job *job = test_job();
+    size_t evaluations = 0;
+    Counted model = {1, &evaluations};
+    Pgf pgf = counted(&model);
+    Fft fft = fft_plan(job, 65536);
+    double complex *values = job_alloc(job, fft.size, sizeof *values);
+    sample_circle(job, fft, &pgf, -6e-4, values);
+    ck_assert_uint_lt(evaluations, 1500);
+    for (size_t j = 0; j < fft.size / 2; j++) {
+        double complex exact = pgf_at(job, &pgf, circle_node(fft, -6e-4, j));
+        assert_near(cabs(values[j] - exact), 0, 0, 2e-16);
+    }
+}
+END_TEST
+
+static void require_default_output(Job *job, void *pgf) {
+    Output output = output_default();
+    require_inversion_budget(job, pgf, &output, false);
+}
+
+/* All are too long to tabulate. The first can be continued; the others are stairs. */
+START_TEST(a_tail_that_cannot_be_continued_is_refused_from_few_values) {
+    static const double lattices[] = {1, 100, 500, 9000};
+    size_t evaluations = 0;
+    Counted model = {lattices[_i], &evaluations};
+    Pgf pgf = counted(&model);
+    pgf.operations = 3e5;
+    ck_assert_int_eq(job_run(test_job(), require_default_output, &pgf),
+                     _i == 0 ? JOB_OK : JOB_TOO_LARGE);
+    ck_assert_uint_lt(evaluations, 3000);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, tables_meet_the_promised_accuracy, 0, COUNT_OF(KNOWN));
+    tcase_add_loop_test(tests, tables_meet_the_promised_accuracy, 0, 2 * COUNT_OF(KNOWN));
+    tcase_add_test(tests, a_smooth_pgf_fills_a_large_circle_from_few_values);
+    tcase_add_loop_test(tests, a_tail_that_cannot_be_continued_is_refused_from_few_values, 0, 4);
 }

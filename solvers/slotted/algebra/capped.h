@@ -3,7 +3,7 @@
 #pragma once
 
 #include "solvers/core/job.h"
-#include "solvers/slotted/algebra/number.h"
+#include "solvers/slotted/algebra/vectors.h"
 
 typedef struct {
     size_t length; /* at most cap + 1; 0 for the polynomial 0 */
@@ -82,13 +82,6 @@ static inline Capped capped_plus(Job *job, Capped sum, Number weight, Capped a) 
         result.terms[k] = plus_times(capped_term(sum, k), weight, capped_term(a, k));
     }
     return result;
-}
-
-static inline void add_multiple(size_t count, Number *restrict sum, Number weight,
-                                const Number *restrict terms) {
-    for (size_t k = 0; k < count; k++) {
-        sum[k] = plus_times(sum[k], weight, terms[k]);
-    }
 }
 
 /* Lets the job stop between long loops, without reading the clock for each short one. */

@@ -3,6 +3,8 @@
 
 #include "solvers/numerics/complex_number.h"
 
+#include <stdbool.h>
+
 #ifdef NUMBER_IS_REAL
 typedef double Number;
 #else
@@ -36,6 +38,17 @@ static inline Number over(Number a, Number divisor) {
 
 static inline double magnitude(Number a) {
     return complex_size(a);
+}
+
+/* Whether a common factor can be kept aside and divided out later. */
+static inline bool divides_safely(Number a) {
+    return magnitude(a) > 1e-40 && magnitude(a) < 1e40;
+}
+
+/* By such a factor, whose square neither overflows nor underflows. */
+static inline Number quotient(Number a, Number divisor) {
+    double square = creal(divisor) * creal(divisor) + cimag(divisor) * cimag(divisor);
+    return (Number)(a * conj(divisor) / square);
 }
 
 static inline double leading_magnitude(Number a) {

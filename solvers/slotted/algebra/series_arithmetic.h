@@ -4,6 +4,7 @@
 #include "solvers/slotted/algebra/series.h"
 
 #include <math.h>
+#include <stdbool.h>
 
 typedef Series Number;
 
@@ -46,6 +47,16 @@ static inline Number over(Number a, Number divisor) {
 
 static inline double magnitude(Number a) {
     return fabs(a.t[0]) + fabs(a.t[1]) + fabs(a.t[2]) + fabs(a.t[3]) + fabs(a.s[0]) + fabs(a.s[1]);
+}
+
+/* Dividing a factor out of a series subtracts its moments, which may dwarf those that are left. */
+static inline bool divides_safely(Number a) {
+    (void)a;
+    return false;
+}
+
+static inline Number quotient(Number a, Number divisor) {
+    return over(a, divisor);
 }
 
 static inline double leading_magnitude(Number a) {

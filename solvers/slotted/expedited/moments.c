@@ -3,7 +3,7 @@
 
 /* Lighter parts change no moment, and their own moments would be lost to underflow. */
 static const double LEAST_WEIGHT = 1e-250;
-static const double SERIES_COST = 4; /* of a product of series, against a complex one */
+static const double SERIES_OPERATIONS = 8; /* in a product of series */
 static const char ADVICE[] = "Lower buffer.high_capacity, or use longer slots, smaller batches or "
                              "fewer listed values.";
 
@@ -85,7 +85,9 @@ static void add_packets(Job *job, const Expedited *model, QueueMoments *moments)
 }
 
 static void require_budget(Job *job, const Expedited *model) {
-    job_require_budget(job, 8 * SERIES_COST * expedited_operations(model, model->steps), 0, ADVICE);
+    enum { PASSES = 8 };
+    double products = model->steps + 2 * (double)(model->capacity * (10 + model->high_reach));
+    job_require_budget(job, PASSES * SERIES_OPERATIONS * products, 0, ADVICE);
 }
 
 QueueMoments expedited_queue_moments(Job *job, const Expedited *model) {

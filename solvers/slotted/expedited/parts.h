@@ -4,6 +4,8 @@
 #include "solvers/slotted/expedited/expedited.h"
 #include "solvers/slotted/report.h"
 
+#include <math.h>
+
 /* How the high packets that arrive in a slot or a service are counted. */
 typedef struct {
     const SlotTraffic *traffic;
@@ -52,8 +54,12 @@ Table expedited_high_delay(Job *job, const void *context);
 
 SlotTransforms expedited_transforms(const Expedited *model);
 
-/* The operations to find all passages in complex numbers, when the services take `steps`. */
+/* The operations to find all passages in complex numbers, when the services take `steps`. Long runs
+ * go to vector code, and then a level costs mainly its divisions. */
 static inline double expedited_operations(const Expedited *model, double steps) {
-    double walk = (double)model->capacity * (10 + (double)model->high_reach);
-    return 2 * (steps + 2 * walk) + traffic_operations(model->traffic) + 200;
+    double reach = (double)model->high_reach;
+    double level = fmin(40 + 4 * reach, 70 + 0.3 * reach);
+    double step = intake_strides(&model->intake) < 64 ? 2 : 1;
+    return step * steps + level * (double)model->capacity + traffic_operations(model->traffic) +
+           200;
 }

@@ -31,6 +31,11 @@ static inline Number weigh_levels(Capped packets, const Number *weights) {
     return sum;
 }
 
+/* How many levels above level j the arrivals in one high service can reach. */
+static inline size_t levels_above(Capped arrivals, size_t top, size_t j) {
+    return arrivals.length > 2 ? lesser(arrivals.length - 2, top - j) : 0;
+}
+
 static inline Passages passages_of(Job *job, const Expedited *model, SlotMark slot,
                                    SlotMark after_high, SlotMark after_low) {
     size_t top = model->capacity;
@@ -45,21 +50,25 @@ static inline Passages passages_of(Job *job, const Expedited *model, SlotMark sl
     Number none = passages.services.whole[CLASS_HIGH].terms[0];
     Chord high = count_at(&model->traffic->services[CLASS_HIGH], slot.rise);
     /* [m]: the marked services that clear level m; and the same times the passages from there down
-     * to the level in hand. */
+     * to the level in hand, but for a factor `common` to all levels. */
     Number *own = job_alloc(job, top + 2, sizeof *own);
     Number *clearing = job_alloc(job, top + 2, sizeof *clearing);
+    Number common = constant(1);
     for (size_t j = top; j > 0; j--) {
-        size_t reach = lesser(tails.length, top - j + 2);
-        Number services = constant(1);
-        for (size_t k = 2; k < reach; k++) {
-            services = plus_times(services, tails.terms[k], clearing[j - 1 + k]);
+        size_t above = levels_above(tails, top, j);
+        Number services = plus_times(constant(1), common,
+                                     sum_of_products(above, tails.terms + 2, clearing + j + 1));
+        passages.stay[j] = over(constant(1), minus(none, times(high.rise, services)));
+        passages.down[j] = times(none, passages.stay[j]);
+        common = times(common, passages.down[j]);
+        if (!divides_safely(common)) {
+            for (size_t m = j + 1; m <= j + above; m++) {
+                clearing[m] = times(clearing[m], common);
+            }
+            common = constant(1);
         }
-        Number stay = passages.stay[j] = over(constant(1), minus(none, times(high.rise, services)));
-        Number down = passages.down[j] = times(none, stay);
-        for (size_t m = j + 1; m + 1 < j + reach; m++) {
-            clearing[m] = times(clearing[m], down);
-        }
-        clearing[j] = own[j] = times(services, stay);
+        own[j] = times(services, passages.stay[j]);
+        clearing[j] = quotient(own[j], common);
     }
     Number below = constant(1);
     for (size_t m = 1; m <= model->intake.most; m++) {
@@ -109,14 +118,28 @@ static inline Capped high_starts(Job *job, const Expedited *model, const LowLeve
         starts.terms[m - 1] = reached =
             plus_times(entries.terms[m], reached, passages->down[m + 1]);
     }
-    /* Each level passes on to those above it what lands there, or comes down to there. */
+    /* [m]: the rate at which high services from lower levels end at level m; and the passages from
+     * there down to the level in hand, times the entry for that level. */
+    Number *landing = job_alloc(job, model->capacity + 2, sizeof *landing);
+    Number *descent = job_alloc(job, model->capacity + 2, sizeof *descent);
     const Number *jumps = passages->services.whole[CLASS_HIGH].terms;
+    size_t known = 0;
     for (size_t j = 1; j <= model->capacity; j++) {
-        Number rate = starts.terms[j - 1] = times(starts.terms[j - 1], passages->stay[j]);
-        size_t k = lesser(passages->high_tails.length - 1, model->capacity - j + 1);
-        for (reached = passages->high_tails.terms[k]; k >= 2; k--) {
-            starts.terms[j + k - 2] = plus_times(starts.terms[j + k - 2], rate, reached);
-            reached = plus_times(jumps[k - 1], reached, passages->down[j + k - 1]);
+        size_t above = levels_above(passages->high_tails, model->capacity, j);
+        if (!divides_safely(descent[j])) {
+            descent[j] = constant(1);
+            known = j;
+        }
+        for (; known < j + above; known++) {
+            descent[known + 1] = times(descent[known], passages->down[known + 1]);
+        }
+        Number landed = quotient(sum_of_products(above + 1, landing + j, descent + j), descent[j]);
+        Number rate = starts.terms[j - 1] =
+            times(plus(starts.terms[j - 1], landed), passages->stay[j]);
+        if (above > 0) {
+            add_multiple(above - 1, landing + j + 1, rate, jumps + 2);
+            landing[j + above] =
+                plus_times(landing[j + above], rate, passages->high_tails.terms[above + 1]);
         }
     }
     return starts;

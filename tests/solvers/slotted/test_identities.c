@@ -140,6 +140,10 @@ START_TEST(a_whole_pmf_has_the_exact_moments) {
          "'arrivals': {'high': {'type': 'poisson', 'rate': 0.2}, 'low': {'type': 'poisson', "
          "'rate': 1e-4}}, 'service': {'high': {'type': 'deterministic', 'mean': 1}, 'low': "
          "{'type': 'deterministic', 'mean': 1000}}, 'buffer': {'high_capacity': 30}"},
+        {"expedited-forwarding", /* the same with a long queue, whose values are interpolated */
+         "'arrivals': {'high': {'type': 'poisson', 'rate': 0.3}, 'low': {'type': 'poisson', "
+         "'rate': 1e-3}}, 'service': {'high': {'type': 'deterministic', 'mean': 1}, 'low': "
+         "{'type': 'geometric', 'mean': 400}}, 'buffer': {'high_capacity': 200}"},
     };
     json_t *answer =
         solved(cases[_i].model, "{%s, 'output': {'tail_mass': 1e-14, 'max_points': 100000}}",
@@ -205,7 +209,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, capacity_1000_has_the_unbounded_moments, 0, 14);
     tcase_add_loop_test(tests, the_longest_services_and_batches_have_the_unbounded_moments, 0, 3);
     tcase_add_loop_test(tests, a_roomy_queue_has_the_unbounded_distributions, 0, 14);
-    tcase_add_loop_test(tests, a_whole_pmf_has_the_exact_moments, 0, 5);
+    tcase_add_loop_test(tests, a_whole_pmf_has_the_exact_moments, 0, 6);
     tcase_add_test(tests, a_batch_of_1000_brings_the_work_of_one_long_packet);
     tcase_add_loop_test(tests, fifo_conserves_the_weighted_delay, 0, 14);
 }
