@@ -76,7 +76,7 @@ def compare(title: str, work: Work, peer: str, command: list[str],
 
 def beside_butools(path: Path) -> None:
     output: Json = {"percentiles": [], "max_points": 200, "tail_mass": 1e-15,
-              "delay_thresholds": [0.1, 0.25, 0.5, 1]}
+                    "delay_thresholds": [0.1, 0.25, 0.5, 1]}
     rows = [(f"{phases} phases, moments, pmf and tails",
              workloads.bursty_low_class(phases).having("output", output), 100)
             for phases in (2, 8, 32)]

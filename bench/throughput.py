@@ -36,7 +36,8 @@ def run(cores: int) -> None:
     report.heading("Throughput", "Work", "A second", "Beside", "A second", "Ratio", "Goal")
     with serving(cores) as service:
         health = per_second(service, None, 32)
-        for work in (workloads.HARRISON, workloads.WALRAEVENS, workloads.LEE):
+        for work in (workloads.HARRISON, workloads.WALRAEVENS, workloads.LEE,
+                     workloads.DEMOOR_2010, workloads.shared_buffer(50)):
             ratio(f"`{work.model}`, moments", per_second(service, work.moments(), 32), "`/healthz`",
                   health, 1 / 8)
     rates = []

@@ -13,7 +13,7 @@ lint: ## Install missing linters, then check format, lint, types and the directi
 	@$(SUBMAKE) --output-sync=target run-lint
 
 format: ## Reformat the C code
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 
 run-lint: lint-format lint-includes lint-scripts lint-tidy
 

@@ -54,7 +54,8 @@ static ComplexMatrix polynomial_at(Job *job, ServiceSeries series, ComplexMatrix
     cmatrix_add(row_as_square(powers, 1, order), 1, base);
     for (size_t n = 2; n <= stride; n++) {
         checkpoint_if_large(job, order);
-        cmatrix_add_product(row_as_square(powers, n, order), row_as_square(powers, n - 1, order), base);
+        cmatrix_add_product(row_as_square(powers, n, order), row_as_square(powers, n - 1, order),
+                            base);
     }
     ComplexMatrix coefficients = cmatrix_zeros(job, blocks, stride);
     memcpy(coefficients.entries, series.coefficients, series.count * sizeof(double complex));
@@ -62,7 +63,8 @@ static ComplexMatrix polynomial_at(Job *job, ServiceSeries series, ComplexMatrix
         cmatrix_product(job, coefficients, (ComplexMatrix){stride, order * order, powers.entries});
     for (size_t block = blocks - 1; block > 0; block--) {
         checkpoint_if_large(job, order);
-        cmatrix_add_product(row_as_square(sums, block - 1, order), row_as_square(sums, block, order),
+        cmatrix_add_product(row_as_square(sums, block - 1, order),
+                            row_as_square(sums, block, order),
                             row_as_square(powers, stride, order));
     }
     return row_as_square(sums, 0, order);

@@ -4,25 +4,26 @@
 
 #include <math.h>
 
-enum { QUIET_PARTS = 4, EDGE_ENTRIES = 6, LONGEST_FIRST_STRETCH = 200 };
-enum { MOST_ADDED_TERMS = 1 << 18, MOST_ADDED_CASUALLY = 1 << 10 };
+enum { PART_COUNT = 4, EDGE_ENTRIES = 6, LONGEST_FIRST_STRETCH = 200 };
+enum { MOST_ADDED_TERMS = 1 << 18, MOST_ADDED_CASUALLY = 1 << 8 };
 static const double TILT_SHARES[] = {0.98, 0.85, 0.6, 0.3, 0.1};
 enum { TILT_COUNT = COUNT_OF(TILT_SHARES) + 1 };
 static const double NEGLIGIBLE_TAIL = 1e-40;
 
-/* The nearest corner that is sure to exist, at 0, lies span * 4 (quiet: span * 1.42) times nearer
+/* The nearest corner that is sure to exist, at 0, lies span * 4 (a part: span * 1.42) times nearer
  * than a period. A cut-off hides it when 2 pi margin / that factor exceeds the sharpness. */
 static const WindowShape CONTINUOUS = {3, 22, 23, 46, 8};
 static const WindowShape WHOLE = {5.8, 30, 29, 132, 9};
 static const WindowShape FIRST_WHOLE = {5.6, 29, 0, 0, 0};
+static const WindowShape SHARP = {2, 20, 23, 46, 8};
 static const WindowShape QUIET = {14, 32, FULL_SHARPNESS, 116, 16};
 static const WindowShape FIRST_QUIET = {10, 32, 0, 0, 0};
 
 typedef struct Stretch {
     int index; /* it ends at unit * 4^index */
     Window *window;
-    Window *quiet[QUIET_PARTS]; /* narrower, with less noise; each only where that was needed */
-    double mismatch;            /* with the stretch before, relative to the tail; -1 if unknown */
+    Window *parts[PART_COUNT]; /* narrower, and sharp or quiet; each only where that was needed */
+    double mismatch;           /* with the stretch before, relative to the tail; -1 if unknown */
     struct Stretch *next;
 } Stretch;
 
@@ -156,14 +157,14 @@ static Stretch *stretch_at(Job *job, TailCurve *curve, double t) {
 }
 
 /* Part p ends at 2^(-p/2) of the stretch's end. */
-static size_t quiet_part(const TailCurve *curve, const Stretch *stretch, double t) {
+static size_t part_at(const TailCurve *curve, const Stretch *stretch, double t) {
     double part = floor(2 * log2(end_of(curve, stretch) / fmax(t, 1e-300)));
-    return (size_t)fmax(0, fmin(part, QUIET_PARTS - 1));
+    return (size_t)fmax(0, fmin(part, PART_COUNT - 1));
 }
 
 static Window *window_at(const TailCurve *curve, const Stretch *stretch, double t) {
-    Window *quiet = stretch->quiet[quiet_part(curve, stretch, t)];
-    return quiet != NULL ? quiet : stretch->window;
+    Window *part = stretch->parts[part_at(curve, stretch, t)];
+    return part != NULL ? part : stretch->window;
 }
 
 /* A whole number may ripple with any period, but the stretch before sees four times finer. The
@@ -229,6 +230,12 @@ static bool add_terms(Job *job, TailCurve *curve, Stretch *stretch, Window *wind
     return true;
 }
 
+static void open_part(Job *job, TailCurve *curve, Stretch *stretch, double t, WindowShape shape) {
+    size_t part = part_at(curve, stretch, t);
+    double end = end_of(curve, stretch) * exp2(-0.5 * (double)part);
+    stretch->parts[part] = open_window(job, curve, shape, end, 0.85 * end);
+}
+
 bool curve_refine(Job *job, TailCurve *curve, double t, TailReading reading, bool careful) {
     if (reading.noise == NEGLIGIBLE_TAIL) {
         return false;
@@ -237,16 +244,16 @@ bool curve_refine(Job *job, TailCurve *curve, double t, TailReading reading, boo
     Window *window = window_at(curve, stretch, t);
     size_t most = careful ? MOST_ADDED_TERMS : MOST_ADDED_CASUALLY;
     /* Rounding makes the cut-offs differ too, and more terms would not cure that. */
-    if (reading.blur > 4 * reading.noise) {
+    bool blurred = reading.blur > 4 * reading.noise;
+    if (blurred &&
+        (window != stretch->window || window->level == 0 || curve->transform.whole_numbers)) {
         return add_terms(job, curve, stretch, window, most);
     }
-    if (window != stretch->window ||
-        !afford(curve, cutoffs_reach(QUIET.margin, QUIET.stride), most)) {
+    WindowShape shape = blurred ? SHARP : is_first_whole(curve, stretch) ? FIRST_QUIET : QUIET;
+    if (window->shape.damping == QUIET.damping ||
+        !afford(curve, cutoffs_reach(SHARP.margin, SHARP.stride) * (blurred ? 1 : 2), most)) {
         return false;
     }
-    size_t part = quiet_part(curve, stretch, t);
-    double end = end_of(curve, stretch) * exp2(-0.5 * (double)part);
-    stretch->quiet[part] = open_window(
-        job, curve, is_first_whole(curve, stretch) ? FIRST_QUIET : QUIET, end, 0.85 * end);
+    open_part(job, curve, stretch, t, shape);
     return true;
 }

@@ -89,10 +89,11 @@ static Matrix joint_queue_length(const Solution *solution) {
                      .max_points = solution->output->max_points};
     Table table = geometric_table(job, solution->low.length, 0);
     Summary low = summary_of_table(job, &output, (Moments){{0}, 0}, &table);
-    const double high[2] = {1 - solution->model->high_rate, solution->model->high_rate};
-    Matrix joint = matrix_zeros(job, high[1] > 0 ? 2 : 1, low.point_count);
+    double high_rate = solution->model->high_rate;
+    Matrix joint = matrix_zeros(job, high_rate > 0 ? 2 : 1, low.point_count);
     for (size_t row = 0; row < joint.rows; row++) {
-        vector_add(joint.columns, matrix_row(joint, row), high[row], low.probability);
+        vector_add(joint.columns, matrix_row(joint, row), row == 0 ? 1 - high_rate : high_rate,
+                   low.probability);
     }
     return joint;
 }
