@@ -6,6 +6,7 @@
  * over every class involved; for this class and those above, starts_j = idle D_j. */
 #include "solvers/continuous/interruptions.h"
 #include "solvers/continuous/marked_passage.h"
+#include "solvers/continuous/ripples.h"
 #include "solvers/continuous/transforms.h"
 
 #include <float.h>
@@ -205,22 +206,6 @@ bool delay_is_shifted_waiting(const Tagged *tagged) {
     return tagged->services[tagged->index].form == SERVICE_ATOMS && !tagged->interrupted;
 }
 
-/* The time at which a nearly constant service repeats, or 0. */
-static double ripple_period(const Service *service) {
-    const Moments *moments = &service->moments;
-    if (service->form != SERVICE_ATOMS) {
-        return moments->variance < 0.02 * moments->raw[1] ? moments->raw[0] : 0;
-    }
-    size_t heaviest = 0;
-    for (size_t i = 1; i < service->count; i++) {
-        if (service->weights[i] * service->values[i] >
-            service->weights[heaviest] * service->values[heaviest]) {
-            heaviest = i;
-        }
-    }
-    return service->values[heaviest];
-}
-
 /* Near s = 0 the delay's transform is the series of its moments, which come by another route. This
  * catches errors that change smoothly with s, which no estimate of noise can see. */
 static void check_against_moments(Job *job, DelayTransform *delay, Moments moments) {
@@ -260,12 +245,6 @@ TailTransform delay_transform(Job *job, Tagged *tagged, Moments moments) {
         .conditioning = 1 / (1 - feed_load(tagged->own->feed)),
         .cost = marked_passage_cost(&delay->passage, tagged) + schur +
                 order * (0.1 * phases + 6) * phases * phases + 300};
-    for (size_t i = 0; i < delay->feeding_count; i++) {
-        double period = ripple_period(&tagged->services[delay->classes[i]]);
-        if (period > 0) {
-            transform.ripples[transform.ripple_count++] = period;
-        }
-    }
-    transform.ripple_count = vector_sort_distinct(transform.ripple_count, transform.ripples);
+    add_ripples(job, tagged, delay->passage.decay, &transform);
     return transform;
 }

@@ -28,25 +28,28 @@ static void open_band(Job *job, Window *window, size_t ripple) {
     window->band_levels[ripple] = window->level + 1;
 }
 
-static double band_amplitude(const Window *window, Harmonics band, double t) {
+static double band_amplitude(const Window *window, size_t ripple, double t) {
+    Harmonics band = window->bands[ripple];
     double complex sum = 0;
     double complex step = window_turn(window, 1, t);
     for (size_t i = band.count; i-- > 0;) {
         sum = sum * step + band.values[i];
     }
-    /* Twice the one harmonic allows for those above it. */
-    return 2 * cabs(sum) * 2 * exp(window->sigma * t) / window->period;
+    /* At a corner, harmonics fall as 1 / k^2 and add up: from the k-th on, to k + 1 times it. */
+    double harmonic = ((double)band.first + BAND_TERMS / 2.0) * window->transform->ripples[ripple] /
+                      window->period;
+    return (harmonic + 1) * cabs(sum) * 2 * exp(window->sigma * t) / window->period;
 }
 
 double window_ripple(Job *job, Window *window, double t, double blur) {
     double total = 0;
     for (size_t r = 0; r < window->transform->ripple_count; r++) {
-        double amplitude = band_amplitude(window, window->bands[r], t);
+        double amplitude = band_amplitude(window, r, t);
         /* A band from before a refinement overstates the ripple, which may not matter. */
         if (window->band_levels[r] == 0 ||
             (window->band_levels[r] <= window->level && amplitude > blur / 4)) {
             open_band(job, window, r);
-            amplitude = band_amplitude(window, window->bands[r], t);
+            amplitude = band_amplitude(window, r, t);
         }
         total += amplitude;
     }

@@ -6,7 +6,7 @@
 
 #include <complex.h>
 
-enum { MAX_RIPPLES = 8 };
+enum { MAX_RIPPLES = 12 };
 
 /* Sizes and times round in conversion, so a time this near an atom means the atom. */
 static const double SAME_TIME = 1e-12;

@@ -95,6 +95,38 @@ START_TEST(preemption_with_fixed_sizes_has_borel_atoms) {
 }
 END_TEST
 
+/* Tails at whole times, from a separate calculation on the lattice of sizes. They ripple with the
+ * sizes' common divisor. */
+static const struct {
+    const char *discipline;
+    double high_rate;
+    const char *high_sizes;
+    double low_rate;
+    const char *low_sizes;
+    double threshold;
+    double tail;
+} RIPPLING[] = {
+    {"non-preemptive", 0.1, "[2, 3], 'weights': [9, 1]", 0.05, "[1, 3], 'weights': [1, 1]", 51,
+     7.457531044e-10},
+    {"non-preemptive", 0.007, "[14, 15], 'weights': [1, 1]", 0.02, "[3], 'weights': [1]", 207,
+     1.20115721e-11},
+    {"preemptive-resume", 0.2, "[1, 3], 'weights': [1, 1]", 0.03, "[3], 'weights': [1]", 55,
+     2.04950467e-4},
+};
+
+START_TEST(several_sizes_above_ripple_together) {
+    json_t *answer = solved(
+        "mmpp-priority",
+        "{'discipline': '%s', 'arrivals': {'high': {'type': 'poisson', 'rate': %g}, 'low': {'type':"
+        " 'poisson', 'rate': %g}}, 'service': {'high': {'type': 'discrete', 'values': %s}, 'low':"
+        " {'type': 'discrete', 'values': %s}}, 'output': {" NO_TAILS ", 'delay_thresholds': [%g]}}",
+        RIPPLING[_i].discipline, RIPPLING[_i].high_rate, RIPPLING[_i].low_rate,
+        RIPPLING[_i].high_sizes, RIPPLING[_i].low_sizes, RIPPLING[_i].threshold);
+    assert_close(exceedance(json_at(answer, "/classes/low"), 0), RIPPLING[_i].tail, 1e-4);
+    assert_no_warning(answer);
+}
+END_TEST
+
 /* Cobham's formula, with every service form at once. */
 START_TEST(eight_poisson_classes_have_cobhams_means) {
     static const double second_moments[] = {1, 2, 1.25, 4, 1 + 1 / 12.0, 2.5, 1.5, 1.25};
@@ -146,6 +178,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, mm1_is_exponential_and_geometric, 0, COUNT_OF(LOADS));
     tcase_add_loop_test(tests, md1_holds_at_and_beside_its_corners, 0, 3);
     tcase_add_loop_test(tests, preemption_with_fixed_sizes_has_borel_atoms, 0, 5);
+    tcase_add_loop_test(tests, several_sizes_above_ripple_together, 0, COUNT_OF(RIPPLING));
     tcase_add_loop_test(tests, eight_poisson_classes_have_cobhams_means, 0, 2);
     tcase_add_test(tests, erlang_arrivals_see_an_exponential_delay);
 }
