@@ -5,6 +5,7 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 enum { QUOTED_BYTES = 80, COMPARED_BYTES = 127 };
 
@@ -92,11 +93,18 @@ static size_t edit_distance(const char *left, const char *right) {
     return row[right_length];
 }
 
+/* "preemptive" means "preemptive-resume", although "non-preemptive" takes fewer edits. */
+static bool is_abbreviation(const char *text, const char *word) {
+    size_t length = strlen(text);
+    return length > 0 && strncasecmp(text, word, length) == 0 &&
+           (word[length] == '-' || word[length] == '_');
+}
+
 const char *text_nearest(const char *text, const char *const *words) {
     const char *nearest = words[0];
     size_t best = SIZE_MAX;
     for (; *words != NULL; words++) {
-        size_t distance = edit_distance(text, *words);
+        size_t distance = is_abbreviation(text, *words) ? 0 : edit_distance(text, *words);
         if (distance < best) {
             best = distance;
             nearest = *words;

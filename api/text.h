@@ -14,5 +14,6 @@ char *text_quote(Job *job, const char *text);
 /* "a, b or c", from a list that ends with NULL. */
 char *text_choices(Job *job, const char *const *words);
 
-/* The word, from a list that ends with NULL, that takes the fewest edits to reach. */
+/* The word, from a list that ends with NULL, that begins with the text and a "-" or "_", or else
+ * takes the fewest edits to reach. */
 const char *text_nearest(const char *text, const char *const *words);

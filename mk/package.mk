@@ -30,6 +30,6 @@ test-install: ## Check that make install and the package, from a fresh clone of 
 	@scripts/packages.sh install $(BUILD_PACKAGES) $(DEB_PACKAGES) git
 	tests/packaging/install.sh
 
-test-container: deb ## Build and run the image, and install the package on a bare Debian (ENGINE=docker|buildah)
+test-container: deb ## Build and run the image, and install the package on a bare Debian (ENGINE=docker or buildah)
 	@scripts/packages.sh install curl python3
 	tests/packaging/container.sh $(ENGINE)

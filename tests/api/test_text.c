@@ -47,6 +47,9 @@ START_TEST(the_nearest_word_takes_the_fewest_edits) {
     ck_assert_str_eq(text_nearest("RATES", words), "rates");
     ck_assert_str_eq(text_nearest("genrator", words), "generator");
     ck_assert_str_eq(text_nearest("meanOff", words), "mean_off");
+    ck_assert_str_eq(text_nearest("preemptive", (const char *const[]){"non-preemptive",
+                                                                      "preemptive-resume", NULL}),
+                     "preemptive-resume");
     ck_assert_str_eq(text_nearest("", words), "rate");
     ck_assert_str_eq(text_nearest(text_format(test_job(), "generator%9999s", ""), words),
                      "generator");

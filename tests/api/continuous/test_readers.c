@@ -68,6 +68,15 @@ START_TEST(a_marked_process_needs_every_class) {
 }
 END_TEST
 
+START_TEST(names_of_ones_own_need_a_list_of_classes) {
+    json_t *answer = ask(OPERATION_SOLVE, "mmpp-priority",
+                         "{'arrivals': {'voice': " POISSON ", 'data': " POISSON
+                         "}, 'service': " EXPONENTIAL "}");
+    assert_problem(answer, "invalid-model", "/arrivals/voice");
+    ck_assert_ptr_nonnull(strstr(string_at(answer, "/detail"), "\"classes\""));
+}
+END_TEST
+
 /* Each is Poisson at 0.2 into an exponential server of mean 1. */
 static const char *const DISGUISES[][2] = {
     {"{'type': 'mmpp', 'generator': [[-0.3333333, 0.33333333], [2, -2]], 'rates': [0.2, 0.2]}",
@@ -93,5 +102,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, an_unstable_queue_states_its_load, 0, 2);
     tcase_add_test(tests, too_many_phases_are_refused_at_the_class_that_adds_them);
     tcase_add_test(tests, a_marked_process_needs_every_class);
+    tcase_add_test(tests, names_of_ones_own_need_a_list_of_classes);
     tcase_add_loop_test(tests, forms_that_overlap_agree, 0, COUNT_OF(DISGUISES));
 }
