@@ -95,9 +95,11 @@ def run(butools: Path | None) -> None:
     report.heading("Beside peers", "Work", "prioq", "Peer", "Its cost", "Ratio", "Goal")
     if butools:
         beside_butools(butools.resolve())
-    for work in (workloads.DEMOOR_2010, workloads.WALRAEVENS):
+    for work, peer, name in ((workloads.DEMOOR_2010, "SciPy, solve", "sparse"),
+                             (workloads.WALRAEVENS, "SciPy, solve", "sparse"),
+                             (workloads.WALRAEVENS, "SciPy, build and solve", "sparse-whole")):
         compare(f"`{work.model}`, distributions", work.having("output", {"percentiles": []}),
-                "SciPy", python_peer("sparse"), sparse_pairs, 100)
+                peer, python_peer(name), sparse_pairs, 100)
     compare("`shared-buffer`, capacity 200, moments and loss",
             workloads.shared_buffer(200).moments(), "Level reduction",
             [str(BUILD / "level-reduction"), "200", "100"], reduction_pairs, 100)

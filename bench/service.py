@@ -1,20 +1,20 @@
 """A fresh `prioq serve` on loopback, and the timing of one request to it."""
 
 import contextlib
-import http.client
 import json
 import os
+import socket
 import statistics
 import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from bench.workloads import BUILD, Json, Work
 
-LEAST_SECONDS = 0.5
+LEAST_SECONDS = 1
 LEAST_REPEATS = 3
 
 
@@ -54,21 +54,29 @@ def peak_mebibytes(pid: int) -> float:
     return int(status.partition("VmHWM:")[2].split()[0]) / 1024
 
 
+def exchange(connection: socket.socket, replies: BinaryIO, message: bytes) -> tuple[float, bytes]:
+    """The seconds of the solve, and the body. http.client would cost more than a quick solve."""
+    connection.sendall(message)
+    status = replies.readline()
+    headers = dict(line.lower().split(b":", 1) for line in iter(replies.readline, b"\r\n"))
+    body = replies.read(int(headers[b"content-length"]))
+    if b" 200 " not in status:
+        raise SystemExit(f"prioq answered {body.decode()}")
+    return float(headers[b"server-timing"].rpartition(b"=")[2]) / 1000, body
+
+
 def measure(work: Work) -> Measurement:
-    body = json.dumps(work.request).encode()
+    body = json.dumps(work.request)
+    message = (f"POST {work.route} HTTP/1.1\r\nHost: 127.0.0.1\r\n"
+               f"Content-Length: {len(body)}\r\n\r\n{body}").encode()
     round_trips: list[float] = []
     solves: list[float] = []
-    with serving(1) as service, \
-            contextlib.closing(http.client.HTTPConnection("127.0.0.1", service.port)) as client:
+    with serving(1) as service, socket.create_connection(("127.0.0.1", service.port)) as client, \
+            client.makefile("rb") as replies:
         while len(solves) < LEAST_REPEATS or sum(round_trips) < LEAST_SECONDS:
             start = time.perf_counter()
-            client.request("POST", work.route, body)
-            reply = client.getresponse()
-            text = reply.read()
+            seconds, text = exchange(client, replies, message)
             round_trips.append(time.perf_counter() - start)
-            if reply.status != 200:
-                raise SystemExit(f"{work.route} answered {text.decode()}")
-            solves.append(float(reply.headers["Server-Timing"].rpartition("=")[2]) / 1000)
-        answer: Any = json.loads(text)
-        return Measurement(answer, statistics.median(round_trips), statistics.median(solves),
-                           peak_mebibytes(service.pid))
+            solves.append(seconds)
+        return Measurement(json.loads(text), statistics.median(round_trips),
+                           statistics.median(solves), peak_mebibytes(service.pid))

@@ -1,6 +1,7 @@
 """Times a Python peer in a process of its own: `python3 -m bench.peers.timed NAME < request`.
 
-Only the solve is timed: not Python's start, nor building the matrices.
+Only the solve is timed: not Python's start and, except for `sparse-whole`, not building the
+matrices.
 """
 
 import json
@@ -20,8 +21,15 @@ def prepare_sparse(request: dict[str, Any]) -> Callable[[], dict[str, Any]]:
     return lambda: {name: pmf.tolist() for name, pmf in sparse_chain.solve_chain(chain).items()}
 
 
+def prepare_sparse_whole(request: dict[str, Any]) -> Callable[[], dict[str, Any]]:
+    limits = sparse_chain.find_limits(request)
+    return lambda: {name: pmf.tolist()
+                    for name, pmf in sparse_chain.queue_length_pmfs(request, limits).items()}
+
+
 def main() -> None:
-    prepare = {"butools": butools_queue.prepare, "sparse": prepare_sparse}[sys.argv[1]]
+    prepare = {"butools": butools_queue.prepare, "sparse": prepare_sparse,
+               "sparse-whole": prepare_sparse_whole}[sys.argv[1]]
     solve = prepare(json.load(sys.stdin))
     times: list[float] = []
     while sum(times) < LEAST_SECONDS:

@@ -156,6 +156,20 @@ void matrix_balance_rows(Matrix generator) {
     }
 }
 
+/* In a block-triangular matrix the column ends, and the row begins, with zeros. */
+static void add_outer_product(Matrix square, const double *column, const double *row) {
+    size_t rows = square.rows;
+    size_t first = 0;
+    while (rows > 1 && column[rows - 1] == 0) {
+        rows--;
+    }
+    while (first + 1 < square.columns && row[first] == 0) {
+        first++;
+    }
+    cblas_dger(CblasRowMajor, (int)rows, (int)(square.columns - first), 1, column, 1, row + first,
+               1, square.entries + first, (int)square.columns);
+}
+
 /* Gauss and Jordan's elimination, in place: step k is one update by a column times a row. */
 Matrix matrix_resolvent(Job *job, double weight, Matrix part) {
     size_t order = part.rows;
@@ -176,8 +190,7 @@ Matrix matrix_resolvent(Job *job, double weight, Matrix part) {
             }
         }
         if (order > SMALL_ORDER) {
-            cblas_dger(CblasRowMajor, (int)order, (int)order, 1, column, 1, pivot_row, 1,
-                       inverse.entries, (int)order);
+            add_outer_product(inverse, column, pivot_row);
         } else {
             matrix_add_product(inverse, 1, (Matrix){order, 1, column},
                                (Matrix){1, order, pivot_row});
