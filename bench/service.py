@@ -58,7 +58,8 @@ def exchange(connection: socket.socket, replies: BinaryIO, message: bytes) -> tu
     """The seconds of the solve, and the body. http.client would cost more than a quick solve."""
     connection.sendall(message)
     status = replies.readline()
-    headers = dict(line.lower().split(b":", 1) for line in iter(replies.readline, b"\r\n"))
+    lines = (line.lower().partition(b":") for line in iter(replies.readline, b"\r\n"))
+    headers = {name: value for name, _, value in lines}
     body = replies.read(int(headers[b"content-length"]))
     if b" 200 " not in status:
         raise SystemExit(f"prioq answered {body.decode()}")

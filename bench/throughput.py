@@ -10,6 +10,7 @@ from bench.service import Service, serving
 from bench.workloads import Work
 
 SECONDS = 5
+TURNS = 4
 
 
 def per_second(service: Service, work: Work | None, connections: int) -> float:
@@ -40,8 +41,9 @@ def run(cores: int) -> None:
                      workloads.DEMOOR_2010, workloads.shared_buffer(50)):
             ratio(f"`{work.model}`, moments", per_second(service, work.moments(), 32), "`/healthz`",
                   health, 1 / 8)
-    rates = []
-    for workers in (1, 2):
+    # The machine's speed drifts, so the two take turns.
+    rates = {1: 0.0, 2: 0.0}
+    for workers in (1, 2) * TURNS:
         with serving(workers) as service:
-            rates.append(per_second(service, workloads.THREE_CLASSES, 4))
-    ratio("Three classes, two workers", rates[1], "One worker", rates[0], 1.8)
+            rates[workers] += per_second(service, workloads.THREE_CLASSES, 4) / TURNS
+    ratio("Three classes, two workers", rates[2], "One worker", rates[1], 1.8)
