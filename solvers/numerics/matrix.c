@@ -87,14 +87,6 @@ double *matrix_row_times(Job *job, const double *row, Matrix matrix) {
     return product;
 }
 
-double *matrix_times_column(Job *job, Matrix matrix, const double *column) {
-    double *product = job_doubles(job, matrix.rows);
-    for (size_t i = 0; i < matrix.rows; i++) {
-        product[i] = vector_dot(matrix.columns, matrix_row(matrix, i), column);
-    }
-    return product;
-}
-
 double *matrix_row_sums(Job *job, Matrix matrix) {
     double *sums = job_doubles(job, matrix.rows);
     for (size_t i = 0; i < matrix.rows; i++) {
@@ -216,10 +208,4 @@ void factored_solve_rows(Factored factored, Matrix rows) {
     int order = (int)factored.factors.rows;
     LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'N', order, (int)rows.rows, factored.factors.entries,
                         order, factored.pivots, rows.entries, order);
-}
-
-void factored_solve_column(Factored factored, double *column) {
-    int order = (int)factored.factors.rows;
-    LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'T', order, 1, factored.factors.entries, order,
-                        factored.pivots, column, order);
 }

@@ -36,9 +36,8 @@ void matrix_add(Matrix sum, double weight, Matrix term);
 void matrix_add_product(Matrix sum, double weight, Matrix left, Matrix right);
 void matrix_scale(Matrix matrix, double factor);
 
-/* row * matrix, matrix * column, and matrix * (1, ..., 1) */
+/* row * matrix, and matrix * (1, ..., 1) */
 double *matrix_row_times(Job *job, const double *row, Matrix matrix);
-double *matrix_times_column(Job *job, Matrix matrix, const double *column);
 double *matrix_row_sums(Job *job, Matrix matrix);
 
 /* The largest sum of absolute values in a row. */
@@ -62,6 +61,5 @@ Matrix matrix_resolvent(Job *job, double weight, Matrix part);
 
 /* Fails the job when the matrix is singular. */
 Factored matrix_factor(Job *job, Matrix square);
-/* In place: each row r of `rows` becomes r A^-1; the column c becomes A^-1 c. */
+/* In place: each row r of `rows` becomes r A^-1. */
 void factored_solve_rows(Factored factored, Matrix rows);
-void factored_solve_column(Factored factored, double *column);
