@@ -4,10 +4,11 @@ import mmap
 import resource
 import struct
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
-from support.service import ROOT, VARIANT, encode
+from support.service import ROOT, VARIANT, encode, wait_until
 from support.traffic import (LIGHT, LIGHT_SWEEP, MEBIBYTE, SIZE, SOLVE, SWEEP, assert_problem,
                              await_gauges, head, receive)
 
@@ -30,6 +31,11 @@ REQUESTS = {
 }
 
 
+def is_asleep(server):
+    threads = Path(f"/proc/{server.process.pid}/task").glob("*/status")
+    return all("State:\tS" in status.read_text() for status in threads)
+
+
 @pytest.fixture
 def failing(start_server, tmp_path):
     """A service, and the memory through which its allocations are made to fail."""
@@ -38,6 +44,8 @@ def failing(start_server, tmp_path):
     server = start_server("--workers", "2", env={
         "LD_PRELOAD": str(ROOT / "build" / "tools" / "failing_malloc.so"),
         "FAILING_MALLOC_FILE": str(path), "ASAN_OPTIONS": "verify_asan_link_order=0"})
+    # AddressSanitizer allocates as each thread starts, and aborts if it cannot.
+    wait_until(lambda: is_asleep(server) and is_asleep(server))
     with open(path, "r+b") as file, mmap.mmap(file.fileno(), PLAN.size) as plan:
         yield server, plan
         PLAN.pack_into(plan, 0, 0, 0)
