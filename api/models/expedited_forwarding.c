@@ -1,7 +1,6 @@
 #include "api/models.h"
 #include "api/slotted/traffic.h"
 #include "solvers/slotted/expedited/expedited.h"
-#include "solvers/slotted/joint.h"
 
 enum { MAX_HIGH_CAPACITY = 1000 };
 
@@ -25,13 +24,7 @@ const Model expedited_forwarding_model = {
                "slotted link under non-preemptive priority: DiffServ's Expedited Forwarding.",
     .slotted = true,
     .fields = NAMES("link", "arrivals", "service", "packet_size", "buffer", "output"),
-    .limits = (const ModelLimit[]){{"high_capacity", MAX_HIGH_CAPACITY},
-                                   {"service_slots", MAX_SERVICE_SLOTS},
-                                   {"batch", MAX_BATCH},
-                                   {"sources", MAX_SLOT_SOURCES},
-                                   {"outcomes", MAX_SLOT_OUTCOMES},
-                                   {"joint_entries", MAX_JOINT_ENTRIES},
-                                   {NULL, 0}},
+    .limits = (const ModelLimit[]){{"high_capacity", MAX_HIGH_CAPACITY}, SLOT_TRAFFIC_LIMITS},
     .read = read_problem,
     .solve = solve,
 };

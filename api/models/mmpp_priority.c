@@ -43,16 +43,12 @@ static const void *read_request(Field request, const Link *link, Classes *classe
     *classes = read_classes(request);
     PriorityQueue *queue = job_alloc(field_job(request), 1, sizeof *queue);
     queue->class_count = classes->count;
-    const char **names = job_alloc(field_job(request), classes->count, sizeof *names);
-    for (size_t c = 0; c < classes->count; c++) {
-        names[c] = classes->names[c];
-    }
-    queue->names = names;
     Field discipline = field_member(request, "discipline");
     queue->preemptive = field_present(discipline) &&
                         field_word(discipline, NAMES("non-preemptive", "preemptive-resume")) == 1;
     Field service = link_service_field(link, request);
     for (size_t c = 0; c < classes->count; c++) {
+        queue->names[c] = classes->names[c];
         queue->services[c] = c > 0 && is_single_description(service, classes)
                                  ? queue->services[0]
                                  : read_service(description_for_class(service, classes, c), link);

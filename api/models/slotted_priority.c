@@ -1,6 +1,5 @@
 #include "api/models.h"
 #include "api/slotted/traffic.h"
-#include "solvers/slotted/joint.h"
 #include "solvers/slotted/priority/priority.h"
 
 static const void *read_problem(Field request, const Link *link, Classes *classes) {
@@ -21,12 +20,7 @@ const Model slotted_priority_model = {
         "Arrivals are independent from slot to slot, and each class has its own service time.",
     .slotted = true,
     .fields = NAMES("link", "arrivals", "service", "packet_size", "output"),
-    .limits = (const ModelLimit[]){{"service_slots", MAX_SERVICE_SLOTS},
-                                   {"batch", MAX_BATCH},
-                                   {"sources", MAX_SLOT_SOURCES},
-                                   {"outcomes", MAX_SLOT_OUTCOMES},
-                                   {"joint_entries", MAX_JOINT_ENTRIES},
-                                   {NULL, 0}},
+    .limits = (const ModelLimit[]){SLOT_TRAFFIC_LIMITS},
     .read = read_problem,
     .solve = solve,
 };

@@ -70,7 +70,7 @@ static double relative_change(Matrix change, Matrix generator, const double *siz
         for (size_t j = 0; j < change.columns; j++) {
             double size = fabs(matrix_row(change, i)[j]);
             double relative = size == 0 ? 0 : size / (fabs(row[j]) - row[i] * sizes[j]);
-            largest = relative > largest || isnan(relative) ? relative : largest;
+            largest = larger_or_nan(largest, relative);
         }
     }
     return largest;

@@ -14,7 +14,7 @@ typedef struct {
     Arrivals sources[MAX_CLASSES]; /* independent of each other */
     Service services[MAX_CLASSES];
     bool preemptive;
-    const char *const *names; /* of the classes, for warnings; NULL when there is one class */
+    const char *names[MAX_CLASSES]; /* for warnings */
 } PriorityQueue;
 
 void priority_solve(Job *job, const PriorityQueue *queue, const Output *output, Result *result);

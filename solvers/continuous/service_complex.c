@@ -3,9 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-/* One product of this many multiply-adds takes long enough to look at the clock. */
-enum { CHECKED_PRODUCT = 20000 };
-
 ServiceTail service_tail_prepare(Job *job, const Service *service, size_t order, Disc disc) {
     ServiceTail tail = {service, disc, {0, NULL}};
     if (order > 1 && service->form != SERVICE_ERLANGS) {
@@ -37,12 +34,6 @@ static ComplexMatrix row_as_square(ComplexMatrix rows, size_t index, size_t orde
     return (ComplexMatrix){order, order, cmatrix_row(rows, index)};
 }
 
-static void checkpoint_if_large(Job *job, size_t order) {
-    if (order * order * order > CHECKED_PRODUCT) {
-        job_checkpoint(job);
-    }
-}
-
 /* By Paterson and Stockmeyer's scheme: Horner's rule in P^stride, for about 2 sqrt(count) products.
  * With each power as one long row, a single product gives all of Horner's coefficients. */
 static ComplexMatrix polynomial_at(Job *job, ServiceSeries series, ComplexMatrix base) {
@@ -53,7 +44,7 @@ static ComplexMatrix polynomial_at(Job *job, ServiceSeries series, ComplexMatrix
     cmatrix_add_diagonal(row_as_square(powers, 0, order), 1);
     cmatrix_add(row_as_square(powers, 1, order), 1, base);
     for (size_t n = 2; n <= stride; n++) {
-        checkpoint_if_large(job, order);
+        job_checkpoint_if_large(job, order * order * order);
         cmatrix_add_product(row_as_square(powers, n, order), row_as_square(powers, n - 1, order),
                             base);
     }
@@ -62,7 +53,7 @@ static ComplexMatrix polynomial_at(Job *job, ServiceSeries series, ComplexMatrix
     ComplexMatrix sums =
         cmatrix_product(job, coefficients, (ComplexMatrix){stride, order * order, powers.entries});
     for (size_t block = blocks - 1; block > 0; block--) {
-        checkpoint_if_large(job, order);
+        job_checkpoint_if_large(job, order * order * order);
         cmatrix_add_product(row_as_square(sums, block - 1, order),
                             row_as_square(sums, block, order),
                             row_as_square(powers, stride, order));
@@ -76,7 +67,7 @@ ComplexMatrix service_tail_at(Job *job, const ServiceTail *tail, ComplexMatrix m
         scalar.entries[0] = service_tail_transform(job, tail->service, -matrix.entries[0]);
         return scalar;
     }
-    checkpoint_if_large(job, matrix.rows);
+    job_checkpoint_if_large(job, matrix.rows * matrix.rows * matrix.rows);
     if (tail->service->form == SERVICE_ERLANGS) {
         return erlangs_at(job, tail->service, matrix);
     }

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { SINGLE_BLOCK_TERMS = 5, CHECKED_WORK = 20000 };
+enum { SINGLE_BLOCK_TERMS = 5 };
 
 /* The sum of coefficients[n] W^n, where W is (I - M / rate)^-1 or else I + M / rate. */
 typedef struct {
@@ -28,12 +28,6 @@ struct OperatorTerm {
     Matrix left_base;   /* W of the left matrix */
     Matrix left_stride; /* its power `stride` */
 };
-
-static void checkpoint_if_large(Job *job, size_t work) {
-    if (work > CHECKED_WORK) {
-        job_checkpoint(job);
-    }
-}
 
 static double fastest_rate(Matrix matrix) {
     double fastest = 0;
@@ -102,11 +96,11 @@ static Evaluation evaluate(Job *job, Polynomial polynomial, Matrix matrix) {
     powers[0] = matrix_identity(job, order);
     powers[1] = base_of(job, polynomial, matrix);
     for (size_t n = 2; n <= highest_power(evaluation); n++) {
-        checkpoint_if_large(job, order * order * order);
+        job_checkpoint_if_large(job, order * order * order);
         powers[n] = matrix_product(job, powers[n - 1], powers[1]);
     }
     for (size_t block = blocks; block-- > 0;) {
-        checkpoint_if_large(job, (stride + order) * order * order);
+        job_checkpoint_if_large(job, (stride + order) * order * order);
         evaluation.partials[block] =
             block + 1 == blocks
                 ? matrix_zeros(job, order, order)
@@ -162,13 +156,13 @@ static Matrix term_corner(Job *job, const OperatorTerm *term, Matrix x) {
         matrix_add(corners[1], 1 / term->polynomial.rate, x);
     }
     for (size_t n = 2; n <= highest_power(right); n++) {
-        checkpoint_if_large(job, work);
+        job_checkpoint_if_large(job, work);
         corners[n] = matrix_product(job, term->left_base, corners[n - 1]);
         matrix_add_product(corners[n], 1, corners[1], right.powers[n - 1]);
     }
     Matrix sum = matrix_zeros(job, x.rows, x.columns);
     for (size_t block = right.blocks; block-- > 0;) {
-        checkpoint_if_large(job, work);
+        job_checkpoint_if_large(job, work);
         if (block + 1 < right.blocks) {
             sum = matrix_product(job, term->left_stride, sum);
             matrix_add_product(sum, 1, corners[right.stride], right.partials[block + 1]);

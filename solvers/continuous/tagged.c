@@ -72,7 +72,7 @@ Tagged *tagged_classes(Job *job, const PriorityQueue *queue) {
     for (size_t k = count; k-- > 0;) {
         Tagged *tagged = &classes[k];
         *tagged = (Tagged){.index = k,
-                           .name = count > 1 ? queue->names[k] : "total",
+                           .name = queue->names[k],
                            .rate = ladders[k + 1].feed.arrivals->rates[k],
                            .services = queue->services,
                            .own = &ladders[k + 1],

@@ -64,6 +64,13 @@ _Noreturn void job_fail(Job *job, JobStatus status, const char *format, ...) PRI
 /* Fails once the deadline has passed. Takes some 20 ns; call it at least every 10 ms of work. */
 void job_checkpoint(Job *job);
 
+/* The same before a step of so many multiply-adds, unless the clock would cost a share of it. */
+static inline void job_checkpoint_if_large(Job *job, size_t operations) {
+    if (operations > 20000) {
+        job_checkpoint(job);
+    }
+}
+
 /* Zeroed memory; fails the job rather than return NULL. */
 void *job_alloc(Job *job, size_t count, size_t size) __attribute__((returns_nonnull));
 double *job_doubles(Job *job, size_t count) __attribute__((returns_nonnull));

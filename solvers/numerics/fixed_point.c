@@ -80,7 +80,7 @@ static double scaled_residual(ComplexMatrix image, ComplexMatrix guess, const do
         for (size_t at = i * image.columns; at < (i + 1) * image.columns; at++) {
             residual.entries[at] = weights[i] * (image.entries[at] - guess.entries[at]);
             double size = complex_size(residual.entries[at]);
-            largest = size > largest || isnan(size) ? size : largest;
+            largest = larger_or_nan(largest, size);
         }
     }
     return largest;

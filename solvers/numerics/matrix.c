@@ -102,7 +102,7 @@ double matrix_norm(Matrix matrix) {
         for (size_t j = 0; j < matrix.columns; j++) {
             sum += fabs(matrix_row(matrix, i)[j]);
         }
-        norm = sum > norm || isnan(sum) ? sum : norm;
+        norm = larger_or_nan(norm, sum);
     }
     return norm;
 }

@@ -46,7 +46,7 @@ static double worst_row(ComplexMatrix residual, ComplexMatrix x) {
     for (size_t i = 0; i < x.rows; i++) {
         double relative = cmatrix_size((ComplexMatrix){1, x.columns, cmatrix_row(residual, i)}) /
                           cmatrix_size((ComplexMatrix){1, x.columns, cmatrix_row(x, i)});
-        worst = relative > worst || isnan(relative) ? relative : worst;
+        worst = larger_or_nan(worst, relative);
     }
     return worst;
 }

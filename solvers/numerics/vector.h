@@ -3,6 +3,13 @@
 
 #include "solvers/core/job.h"
 
+#include <math.h>
+
+/* Unlike fmax, this keeps a NaN, so that a largest error cannot hide one. */
+static inline double larger_or_nan(double so_far, double next) {
+    return next > so_far || isnan(next) ? next : so_far;
+}
+
 double vector_dot(size_t count, const double *left, const double *right);
 double vector_sum(size_t count, const double *values);
 double *vector_copy(Job *job, size_t count, const double *values);

@@ -31,6 +31,7 @@ struct TailCurve {
     TailTransform transform;
     double *allowance;
     double unit;
+    double negligible_past;
     size_t tilt_count;
     Tilt tilts[TILT_COUNT];
     Stretch *stretches;
@@ -83,6 +84,7 @@ TailCurve *curve_open(Job *job, TailTransform transform, double *allowance) {
             curve->tilts[curve->tilt_count++] = probe.tilt;
         }
     }
+    curve->negligible_past = curve_reach(curve, NEGLIGIBLE_TAIL);
     return curve;
 }
 
@@ -190,7 +192,7 @@ static double edge_mismatch(Job *job, TailCurve *curve, Stretch *stretch) {
 }
 
 TailReading curve_read(Job *job, TailCurve *curve, double t, ReadKind kind, bool careful) {
-    if (t > curve_reach(curve, NEGLIGIBLE_TAIL) + (kind == READ_MASS)) {
+    if (t > curve->negligible_past + (kind == READ_MASS)) {
         return (TailReading){0, 0, NEGLIGIBLE_TAIL};
     }
     Stretch *stretch = stretch_at(job, curve, t);

@@ -52,7 +52,7 @@ START_TEST(a_whole_field_is_sized_exactly) {
     json_t *answer = size(ERLANG, STAGES, "smallest", MEAN_AT_MOST(1.53));
     ck_assert(json_is_integer(json_at(answer, "/value")));
     assert_close(number_at(answer, "/value"), 17, 0);
-    ck_assert_uint_eq(json_array_size(json_at(answer, "/warnings")), 0);
+    assert_no_warning(answer);
 }
 END_TEST
 

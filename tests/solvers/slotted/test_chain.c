@@ -84,7 +84,7 @@ static void assert_matches_chain(json_t *answer, const SlotModel *model) {
     }
     assert_near(number_at(answer, "/classes/high/loss_ratio"), chain->lost / model->rates[0], 1e-8,
                 1e-17);
-    ck_assert_uint_eq(json_array_size(json_at(answer, "/warnings")), 0);
+    assert_no_warning(answer);
 }
 
 START_TEST(unbounded_queues_match_the_chain) {

@@ -148,7 +148,7 @@ START_TEST(a_whole_pmf_has_the_exact_moments) {
     json_t *answer =
         solved(cases[_i].model, "{%s, 'output': {'tail_mass': 1e-14, 'max_points': 100000}}",
                cases[_i].fields);
-    ck_assert_uint_eq(json_array_size(json_at(answer, "/warnings")), 0);
+    assert_no_warning(answer);
     for (size_t i = 0; i < COUNT_OF(QUANTITIES); i++) {
         json_t *summary = json_at(answer, "/total/%s", QUANTITIES[i]);
         json_t *pmf = json_at(summary, "/pmf");
