@@ -5,9 +5,16 @@
 static const double SMALLEST_PROMISED = 1e-12;
 static const double USELESS_ERROR = 0.01; /* in a probability */
 
+static Aim aim_for_promise(double relative, double absolute) {
+    return (Aim){AIM_MARGIN * relative, AIM_MARGIN * absolute, NAN, true};
+}
+
 Aim mixture_aim(const CurveMixture *mixture) {
-    double relative = AIM_MARGIN * mixture->promised;
-    return (Aim){relative, relative * SMALLEST_PROMISED, NAN, true};
+    return aim_for_promise(mixture->promised, mixture->promised * SMALLEST_PROMISED);
+}
+
+Aim pmf_aim(void) {
+    return aim_for_promise(1e-8, 1e-13);
 }
 
 bool aim_is_met(Aim aim, Estimate reading) {

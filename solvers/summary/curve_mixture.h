@@ -37,6 +37,9 @@ static const double AIM_MARGIN = 0.2;
 /* At the promised accuracy, down to the smallest probability that it covers. */
 Aim mixture_aim(const CurveMixture *mixture);
 
+/* At the accuracy promised for an entry of a pmf. */
+Aim pmf_aim(void);
+
 bool aim_is_met(Aim aim, Estimate reading);
 
 Estimate mixture_read(Job *job, const CurveMixture *mixture, double t, ReadKind kind, Aim aim);

@@ -4,7 +4,6 @@
 #include <math.h>
 
 static const double WORST_TOTAL = 1e-6;
-static const Aim FOR_A_PMF = {1e-8 / 4, 1e-13 / 4, NAN, true};
 
 typedef struct {
     Job *job;
@@ -62,10 +61,11 @@ Summary summary_of_whole_curve(Job *job, const Output *output, Moments moments, 
         summary.tail_mass = read_tail(&source, (double)(summary.point_count - 1), 0);
     }
     mixture_report(job, &source.mixture, "the queue length's tail", source.shortfall);
+    Aim aim = pmf_aim();
     double shortfall = 0;
     for (size_t k = 0; k < summary.point_count; k++) {
-        Estimate reading = mixture_read(job, &source.mixture, (double)k, READ_MASS, FOR_A_PMF);
-        summary.probability[k] = checked_probability(reading, FOR_A_PMF, &shortfall);
+        Estimate reading = mixture_read(job, &source.mixture, (double)k, READ_MASS, aim);
+        summary.probability[k] = checked_probability(reading, aim, &shortfall);
     }
     mixture_report(job, &source.mixture, "an entry of the queue length's pmf", shortfall);
     if (summary.point_count > 0) {

@@ -139,6 +139,29 @@ START_TEST(many_sources_keep_the_pmf_accurate) {
 }
 END_TEST
 
+/* One on-off source makes a GI/M/1 queue: P(N = k) = load s (1 - s)^(k - 1), where
+ * s^2 + (peak + stop + start - 1) s = (1 - load) (stop + start). */
+START_TEST(a_long_pmf_at_heavy_load_is_geometric) {
+    double peak = _i == 0 ? 1.989 : 1.9;
+    double switching = _i == 0 ? 1 : 0.05;
+    json_t *answer = solved("mmpp-fifo",
+                            "{'arrivals': {'type': 'on-off', 'sources': 1, 'peak_rate': %g,"
+                            " 'mean_on': %g, 'mean_off': %g},"
+                            " 'service': {'type': 'exponential', 'mean': 1}}",
+                            peak, 1 / switching, 1 / switching);
+    double load = peak / 2;
+    double linear = peak + 2 * switching - 1;
+    double constant = (1 - load) * 2 * switching;
+    double s = 2 * constant / (linear + sqrt(linear * linear + 4 * constant));
+    json_t *pmf = json_at(answer, "/total/queue_length/pmf");
+    ck_assert_uint_gt(json_array_size(pmf), 1000);
+    for (size_t k = 1; k < json_array_size(pmf); k++) {
+        assert_near(number_at(pmf, "/%zu", k), load * s * pow(1 - s, (double)(k - 1)), 1e-8, 1e-13);
+    }
+    assert_sound(answer);
+}
+END_TEST
+
 /* Nearly every delay is a sum of fixed sizes, so each percentile is one of those sums. */
 START_TEST(light_preemption_puts_percentiles_on_atoms) {
     json_t *answer = solved(
@@ -224,6 +247,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_rare_class_keeps_its_tail);
     tcase_add_test(tests, a_slight_class_keeps_its_pmf);
     tcase_add_test(tests, many_sources_keep_the_pmf_accurate);
+    tcase_add_loop_test(tests, a_long_pmf_at_heavy_load_is_geometric, 0, 2);
     tcase_add_test(tests, light_preemption_puts_percentiles_on_atoms);
     tcase_add_loop_test(tests, long_overloads_above_still_give_tails, 0, 2);
     tcase_add_test(tests, long_overloads_above_still_give_short_delays);
