@@ -1,5 +1,6 @@
 # Formatters, linters and type checkers for every language in the tree.
-LINT_PACKAGES += clang-format clang-tidy shellcheck flake8 mypy
+# mypy reads the array types of the benchmarks from NumPy itself.
+LINT_PACKAGES += clang-format clang-tidy shellcheck flake8 mypy python3-numpy
 
 CODE_FOLDERS := solvers api server tests bench scripts docker
 C_SOURCES := $(call find_files,$(CODE_FOLDERS),*.c)
