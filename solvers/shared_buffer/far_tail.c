@@ -1,5 +1,7 @@
 #include "solvers/shared_buffer/far_tail.h"
 
+#include "solvers/summary/promise.h"
+
 #include <math.h>
 
 enum {
@@ -11,7 +13,6 @@ enum {
     NODES = 15,
 };
 static const double AIMED_ERROR = 1e-7;
-static const double SMALLEST_PROMISED = 1e-12;
 static const double NEGLIGIBLE_TAIL = 1e-19;
 
 typedef struct {

@@ -2,6 +2,7 @@
 
 #include "solvers/shared_buffer/cohort.h"
 #include "solvers/shared_buffer/far_tail.h"
+#include "solvers/summary/promise.h"
 
 #include <math.h>
 #include <string.h>
@@ -79,7 +80,8 @@ static double far_mismatch(FarTail *far, const Steps *steps) {
     double tail = steps->tail;
     for (size_t k = steps->count - 1; k > steps->count - LEAST_FAR_COUNT / 8; k--) {
         Estimate estimate = far_tail_estimate(far, (double)k);
-        double error = (fabs(estimate.value - tail) + estimate.error) / fmax(tail, 1e-12);
+        double error =
+            (fabs(estimate.value - tail) + estimate.error) / fmax(tail, SMALLEST_PROMISED);
         worst = error <= worst ? worst : error;
         tail += steps->mass[k];
     }

@@ -1,5 +1,7 @@
 #include "solvers/summary/continuation.h"
 
+#include "solvers/summary/promise.h"
+
 #include <math.h>
 
 /* An error in the rate of decay grows 28-fold by a tail of 1e-12, and enters each pmf entry. */
@@ -98,7 +100,7 @@ double smooth_tail(void *source, double k) {
         return 0;
     }
     Estimate tail = pgf_smooth_tail(from->job, &from->pgf, from->log_radius, from->period, k);
-    double error = tail.error / fmax(tail.value, 1e-12);
+    double error = tail.error / fmax(tail.value, SMALLEST_PROMISED);
     if (!(error < 1e-3)) {
         job_fail(from->job, JOB_NOT_CONVERGED,
                  "The tail of %s is too long to tabulate and too uneven to estimate. Ask for "

@@ -1,8 +1,9 @@
 #include "solvers/summary/curve_mixture.h"
 
+#include "solvers/summary/promise.h"
+
 #include <math.h>
 
-static const double SMALLEST_PROMISED = 1e-12;
 static const double USELESS_ERROR = 0.01; /* in a probability */
 
 static Aim aim_for_promise(double relative, double absolute) {
@@ -14,7 +15,7 @@ Aim mixture_aim(const CurveMixture *mixture) {
 }
 
 Aim pmf_aim(void) {
-    return aim_for_promise(1e-8, 1e-13);
+    return aim_for_promise(PROMISED_PMF_RELATIVE, PROMISED_PMF_ABSOLUTE);
 }
 
 bool aim_is_met(Aim aim, Estimate reading) {

@@ -82,7 +82,7 @@ static Estimate read_against(const Search *search, double t, ReadKind kind, doub
 /* Narrows the search to between two atoms. True when the later one is the percentile. */
 static bool ends_at_atom(Search *search) {
     const CurveMixture *mixture = search->mixture;
-    double relative = AIM_MARGIN * mixture->promised;
+    double relative = mixture_aim(mixture).relative;
     double level = search->tail * (1 + TIE_TOLERANCE);
     size_t low = 0;
     size_t high = 0;

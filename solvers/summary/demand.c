@@ -1,14 +1,14 @@
 #include "solvers/summary/demand.h"
 
+#include "solvers/summary/promise.h"
 #include "solvers/summary/table.h"
 
 #include <math.h>
 
-/* Tails are promised to 1e-6 down to 1e-12, and pmf entries to 1e-8 or an absolute 1e-13. */
+/* Tails aim at a tenth of the 1e-6 that they promise, and pmf entries at half of their promise. */
 static const double TAIL_ERROR = 1e-7;
-static const double DEEPEST_TAIL = 1e-12;
-static const double MASS_ERROR = 5e-9;
-static const double MASS_ALLOWANCE = 5e-14;
+static const double MASS_ERROR = PROMISED_PMF_RELATIVE / 2;
+static const double MASS_ALLOWANCE = PROMISED_PMF_ABSOLUTE / 2;
 /* The share of tail_mass by which the end of a pmf may be misjudged. */
 static const double TAIL_MASS_ERROR = 1e-4;
 
@@ -46,7 +46,7 @@ size_t demand_accurate_count(const Demand *demand, const Contour *contour, doubl
     for (size_t i = 0; i < output->threshold_count; i++) {
         if (output->thresholds[i] < (double)count) {
             Estimate tail = contour->tail[(size_t)output->thresholds[i]];
-            if (!(tail.error <= slack * TAIL_ERROR * fmax(tail.value, DEEPEST_TAIL))) {
+            if (!(tail.error <= slack * TAIL_ERROR * fmax(tail.value, SMALLEST_PROMISED))) {
                 count = (size_t)output->thresholds[i];
             }
         }
@@ -85,7 +85,7 @@ double demand_count(const Demand *demand, double start, double log_tail, double 
     if (output->percentile_count > 0) {
         count = fmax(count, count_to(output_deepest_percentile(output), start, log_tail, decay));
     }
-    double to_nothing = count_to(TAIL_ERROR * DEEPEST_TAIL, start, log_tail, decay);
+    double to_nothing = count_to(TAIL_ERROR * SMALLEST_PROMISED, start, log_tail, decay);
     count = fmax(count, fmin(output_largest_threshold(output) + 1, to_nothing));
     double to_allowance = count_to(demand->allowance, start, log_tail, decay);
     return fmax(count, fmin(demand->least_count, to_allowance));
