@@ -1,37 +1,30 @@
-/* The one entry to the API, for the server and the command line alike. */
+/* The one entry to the API, and its table of operations. Routes and commands follow from it. */
 #pragma once
 
-#include "api/models.h"
-#include "api/response/reply.h"
-
-#define DEFAULT_MEMORY_BYTES ((size_t)1 << 30)
-
-typedef enum { OPERATION_SOLVE, OPERATION_SWEEP, OPERATION_SIZE, OPERATION_COUNT } Operation;
-
-/* Lends threads to a sweep. */
-typedef struct {
-    /* Calls task(context, i) once for each i below `count`, on this thread and on any idle ones,
-     * and returns when all calls have. A task never fails the caller's job. */
-    void (*for_each)(void *self, size_t count, void (*task)(void *context, size_t index),
-                     void *context);
-    void *self;
-} Executor;
+#include "api/call.h"
 
 typedef struct {
-    Operation operation;
-    const Model *model;
-    const char *body;
-    size_t size;
-    bool csv; /* a sweep's table as CSV */
-    JobLimits limits;
-    const Executor *executor; /* NULL keeps a sweep on this thread */
-} Call;
+    const char *name;     /* of its command */
+    const char *path;     /* of its route */
+    const char *operands; /* as the usage shows them */
+    const char *summary;
+    const char *body;      /* what a message calls it */
+    size_t max_body_bytes; /* 0 for a body that is read as a stream, of any length */
+    /* `request` is the body's JSON where the operation names a model, and else its parameters. */
+    Reply (*answer)(Job *job, const Call *call, Field request);
+    void (*check)(const Call *call, Field request); /* reads, and does not solve; may be NULL */
+    const char *repeated; /* the parameter that may be given many times; may be NULL */
+    bool names_model;
+    bool parallel; /* it makes use of an executor */
+} OperationKind;
 
 /* Call once, before any thread starts. Returns what is wrong with this machine, or NULL. */
 const char *api_init(void);
 
-/* "solve", "sweep" or "size" */
-const char *operation_name(Operation operation);
+const OperationKind *operation_kind(Operation operation);
+
+/* OPERATION_COUNT when there is none of this name. */
+Operation operation_find(const char *name);
 
 /* Always gives a reply: the answer or a problem. */
 Reply api_answer(const Call *call);

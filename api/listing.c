@@ -1,7 +1,7 @@
 #include "api/listing.h"
 
 #include "api/api.h"
-#include "api/document.h"
+#include "api/bundle.h"
 #include "api/text.h"
 
 #include <math.h>
@@ -23,8 +23,8 @@ static json_t *list_limits(Job *job, const Model *model) {
 /* "sweep-load" is a sweep and "size-buffer" a sizing; any other name is a solve. */
 static Operation operation_of_example(const char *name) {
     for (Operation operation = 0; operation < OPERATION_COUNT; operation++) {
-        size_t length = strlen(operation_name(operation));
-        if (strncmp(name, operation_name(operation), length) == 0 && name[length] == '-') {
+        size_t length = strlen(operation_kind(operation)->name);
+        if (strncmp(name, operation_kind(operation)->name, length) == 0 && name[length] == '-') {
             return operation;
         }
     }
@@ -40,7 +40,7 @@ json_t *listing_examples(Job *job, const Model *model) {
             if (name != NULL && operation_of_example(name) == operation) {
                 json_array_append_new(examples,
                                       json_pack("{ssssso}", "name", name, "operation",
-                                                operation_name(operation), "request",
+                                                operation_kind(operation)->name, "request",
                                                 document_parse(job, file->name, file->bytes)));
             }
         }

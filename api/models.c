@@ -33,3 +33,19 @@ const Model *model_find(const char *name) {
     }
     return NULL;
 }
+
+static const char *models_that_take(Job *job, const char *key) {
+    const char *names[COUNT_OF(MODELS) + 1] = {0};
+    size_t count = 0;
+    for (size_t i = 0; i < COUNT_OF(MODELS); i++) {
+        if (text_is_among(key, MODELS[i]->fields)) {
+            names[count++] = MODELS[i]->name;
+        }
+    }
+    return count == 0 ? NULL
+                      : text_format(job, " It needs the model %s.", text_choices(job, names));
+}
+
+void model_check_keys(const Model *model, Field request) {
+    field_check_keys_with(request, model->fields, models_that_take);
+}

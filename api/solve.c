@@ -1,5 +1,6 @@
 #include "api/solve.h"
 
+#include "api/port/request.h"
 #include "api/request/output.h"
 
 /* Solvers advise a limit or saturation, and know no field's name. */
@@ -12,10 +13,12 @@ static void read_problem(Field request, void *context) {
 }
 
 SolveRequest solve_read(const Model *model, Field request) {
-    field_check_keys(request, model->fields);
+    model_check_keys(model, request);
     SolveRequest read = {.model = model, .classes = HIGH_AND_LOW};
     read.link = read_link(request, model->slotted);
     field_attempt(request, read_problem, &read);
+    read.port =
+        model->slotted || read.problem == NULL ? NULL : &((const PortRequest *)read.problem)->port;
     read.output = read_output(request, &read.link, model->slotted);
     read.load_note = model->slotted ? request.reading->load_note : OVERLOAD_FIELDS;
     return read;

@@ -8,6 +8,7 @@ typedef struct {
     Link link;
     Classes classes;
     const void *problem;
+    const Port *port; /* within the problem; NULL for a slotted model */
     Output output;
     const char *load_note; /* ends an unstable refusal; may be NULL */
 } SolveRequest;

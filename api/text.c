@@ -90,8 +90,15 @@ static Letters letters_of(const char *text) {
     return word;
 }
 
-bool text_same_word(const char *left, const char *right) {
+static bool text_same_word(const char *left, const char *right) {
     return strcmp(letters_of(left).letters, letters_of(right).letters) == 0;
+}
+
+bool text_is_among(const char *text, const char *const *words) {
+    while (*words != NULL && !text_same_word(text, *words)) {
+        words++;
+    }
+    return *words != NULL;
 }
 
 /* The optimal string alignment distance: a swap of two neighbours is one edit too. */

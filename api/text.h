@@ -3,6 +3,9 @@
 
 #include "solvers/core/job.h"
 
+/* A list of names that ends with NULL. */
+#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
+
 char *text_format(Job *job, const char *format, ...) PRINTF_LIKE(2);
 
 /* A copy with each byte that is not valid UTF-8 replaced by '?'. */
@@ -15,7 +18,7 @@ char *text_quote(Job *job, const char *text);
 char *text_choices(Job *job, const char *const *words);
 
 /* Whether two words differ at most in letter case and in "-", "_" and spaces. */
-bool text_same_word(const char *left, const char *right);
+bool text_is_among(const char *text, const char *const *words);
 
 /* The word, from a list that ends with NULL, that `text` misspells or shortens; NULL when none is
  * close. */

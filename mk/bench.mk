@@ -11,11 +11,3 @@ bench: ## Measure prioq beside its peers (BUTOOLS=folder adds BuTools, EARLIER=p
 # A peer: it shares no code with prioq.
 $(BUILD)/level-reduction: $(BUILD)/obj/bench/peers/level_reduction.o
 	@$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $< $(LDLIBS)
-
-.PHONY: bench-inverters
-
-bench-inverters: $(BUILD)/inverters ## Measure the inverters of whole numbers against each other
-	@$<
-
-$(BUILD)/inverters: $(BUILD)/obj/bench/inverters.o $(BUILD)/libprioq.a
-	@$(LINK)

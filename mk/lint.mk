@@ -32,8 +32,9 @@ lint-scripts:
 	$(if $(TYPED_PYTHON),$(PYTHON) -m mypy --cache-dir build/mypy $(TYPED_PYTHON))
 
 # server -> api -> solvers, and the solvers know neither JSON nor HTTP. Inside solvers/, a folder
-# includes only itself and those after it in this list.
-SOLVER_LAYERS := fit simulation models inversion result traffic markov numerics core
+# includes only itself and those after it in this list. tsort fails on a cycle of modules; a
+# parts.h is the private half of its folder's entry.
+SOLVER_LAYERS := fit simulation models inversion result port traffic markov numerics core
 
 lint-includes:
 	@for folder in solvers/*/; do case " $(SOLVER_LAYERS) " in *" $$(basename $$folder) "*) ;; \
@@ -43,3 +44,5 @@ lint-includes:
 	    above="$$above|$$layer"; done
 	@! grep -rnE '#include ("(api|server)/|<(jansson|microhttpd))' solvers
 	@! grep -rnE '#include ("server/|<microhttpd)' api
+	@grep -rE '^#include "' --include='*.[ch]' solvers api server | \
+	    sed -E 's/\.[ch]:#include "(.*)\.h".*/ \1/' | grep -v '/parts ' | tsort >/dev/null

@@ -4,25 +4,25 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Every operation is a command too. */
 static const struct {
     const char *name;
-    Command command;
     int (*run)(const Options *options);
-} COMMANDS[] = {
-    {"serve", COMMAND_SERVE, command_serve}, {"solve", COMMAND_SOLVE, command_solve},
-    {"sweep", COMMAND_SWEEP, command_sweep}, {"size", COMMAND_SIZE, command_size},
-    {"fit", COMMAND_FIT, command_fit},       {"health", COMMAND_HEALTH, command_health},
-};
+} COMMANDS[] = {{"serve", command_serve}, {"health", command_health}};
+
+enum { USAGE_COLUMNS = 24 }; /* for a command and its operands */
 
 static void print_usage(FILE *out) {
     fputs("Exact delay, loss and queue lengths on a priority link.\n\n"
           "Usage:\n"
-          "  prioq serve [FLAGS]             run the HTTP service\n"
-          "  prioq solve MODEL FILE          print one model's results\n"
-          "  prioq sweep MODEL FILE [--csv]  print a table over a range of parameters\n"
-          "  prioq size MODEL FILE           print the parameter value that meets targets\n"
-          "  prioq fit CAPTURE [FLAGS]       print a request that models captured traffic\n"
-          "  prioq health [--port N]         exit 0 if the service on this machine answers\n"
+          "  prioq serve [FLAGS]             run the HTTP service\n",
+          out);
+    for (Operation operation = 0; operation < OPERATION_COUNT; operation++) {
+        const OperationKind *kind = operation_kind(operation);
+        fprintf(out, "  prioq %s %-*s %s\n", kind->name, USAGE_COLUMNS - (int)strlen(kind->name),
+                kind->operands, kind->summary);
+    }
+    fputs("  prioq health [--port N]         exit 0 if the service on this machine answers\n"
           "  prioq --help | --version\n\n"
           "FILE holds a JSON request. CAPTURE is a pcap, a pcapng or a table of times and sizes,\n"
           "gzipped or not. For either, - is standard input.\n\nModels:\n",
@@ -51,14 +51,19 @@ static bool has_argument(char *const *arguments, const char *wanted) {
 }
 
 static int run_command(const char *name, char *const *arguments) {
-    const char *names[COUNT_OF(COMMANDS) + 1] = {0};
-    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++) {
-        names[i] = COMMANDS[i].name;
-        if (strcmp(name, names[i]) == 0) {
-            Options options;
-            bool valid = options_read(&options, COMMANDS[i].command, arguments);
-            return valid ? COMMANDS[i].run(&options) : EXIT_USAGE;
+    const char *names[COUNT_OF(COMMANDS) + OPERATION_COUNT + 1] = {0};
+    for (size_t i = 0; i + 1 < COUNT_OF(names); i++) {
+        names[i] =
+            i < OPERATION_COUNT ? operation_kind(i)->name : COMMANDS[i - OPERATION_COUNT].name;
+        if (strcmp(name, names[i]) != 0) {
+            continue;
         }
+        Options options;
+        if (!options_read(&options, name, arguments)) {
+            return EXIT_USAGE;
+        }
+        return i < OPERATION_COUNT ? command_answer(&options, i)
+                                   : COMMANDS[i - OPERATION_COUNT].run(&options);
     }
     const char *close = text_close_word(name, names);
     complain("there is no command \"%s\"%s%s. See prioq --help", name,

@@ -13,14 +13,22 @@
 /* The most that may be asked for; fewer start where OpenBLAS serves fewer. */
 enum { MAX_WORKERS = 512 };
 
-enum { ANSWERING = COMMAND_SOLVE | COMMAND_SWEEP | COMMAND_SIZE | COMMAND_FIT };
+/* Among a flag's commands, it stands for every operation. */
+#define ANY_OPERATION "*"
 
-typedef enum { FLAG_TEXT, FLAG_WHOLE, FLAG_SECONDS, FLAG_ORIGINS, FLAG_SWITCH, FLAG_FIT } FlagKind;
+typedef enum {
+    FLAG_TEXT,
+    FLAG_WHOLE,
+    FLAG_SECONDS,
+    FLAG_ORIGINS,
+    FLAG_SWITCH,
+    FLAG_PARAMETER
+} FlagKind;
 
 typedef struct {
     const char *name;
     const char *variable; /* NULL when there is none */
-    unsigned commands;
+    const char *const *commands;
     FlagKind kind;
     size_t offset; /* in Options */
     double min;
@@ -29,37 +37,37 @@ typedef struct {
 } Flag;
 
 static const Flag FLAGS[] = {
-    {"--host", "PRIOQ_HOST", COMMAND_SERVE | COMMAND_HEALTH, FLAG_TEXT, offsetof(Options, host), 0,
-     0, "ADDRESS  address to listen on (127.0.0.1)"},
-    {"--port", "PRIOQ_PORT", COMMAND_SERVE | COMMAND_HEALTH, FLAG_WHOLE, offsetof(Options, port), 0,
+    {"--host", "PRIOQ_HOST", NAMES("serve", "health"), FLAG_TEXT, offsetof(Options, host), 0, 0,
+     "ADDRESS  address to listen on (127.0.0.1)"},
+    {"--port", "PRIOQ_PORT", NAMES("serve", "health"), FLAG_WHOLE, offsetof(Options, port), 0,
      65535, "N        port; 0 takes a free one (8080)"},
-    {"--workers", "PRIOQ_WORKERS", COMMAND_SERVE | COMMAND_SWEEP, FLAG_WHOLE,
-     offsetof(Options, workers), 1, MAX_WORKERS, "N        solving threads (the usable CPUs)"},
-    {"--queue", "PRIOQ_QUEUE", COMMAND_SERVE, FLAG_WHOLE, offsetof(Options, queue), 0, 65536,
+    {"--workers", "PRIOQ_WORKERS", NAMES("serve", "sweep"), FLAG_WHOLE, offsetof(Options, workers),
+     1, MAX_WORKERS, "N        solving threads (the usable CPUs)"},
+    {"--queue", "PRIOQ_QUEUE", NAMES("serve"), FLAG_WHOLE, offsetof(Options, queue), 0, 65536,
      "N        requests that may wait for a worker (128)"},
-    {"--deadline", "PRIOQ_DEADLINE", COMMAND_SERVE | ANSWERING, FLAG_SECONDS,
+    {"--deadline", "PRIOQ_DEADLINE", NAMES("serve", ANY_OPERATION), FLAG_SECONDS,
      offsetof(Options, deadline), 0.001, 86400,
      "SECONDS  time for a request (30; none outside serve)"},
-    {"--memory", "PRIOQ_MEMORY", COMMAND_SERVE | ANSWERING, FLAG_WHOLE,
+    {"--memory", "PRIOQ_MEMORY", NAMES("serve", ANY_OPERATION), FLAG_WHOLE,
      offsetof(Options, memory_mib), 1, 1048576, "MIB      memory for a request (1024)"},
-    {"--connections", "PRIOQ_CONNECTIONS", COMMAND_SERVE, FLAG_WHOLE,
+    {"--connections", "PRIOQ_CONNECTIONS", NAMES("serve"), FLAG_WHOLE,
      offsetof(Options, connections), 1, 65536, "N        open connections (1024)"},
-    {"--idle-timeout", "PRIOQ_IDLE_TIMEOUT", COMMAND_SERVE, FLAG_SECONDS,
+    {"--idle-timeout", "PRIOQ_IDLE_TIMEOUT", NAMES("serve"), FLAG_SECONDS,
      offsetof(Options, idle_timeout), 0.1, 86400, "SECONDS  wait for a silent client (20)"},
-    {"--body-budget", "PRIOQ_BODY_BUDGET", COMMAND_SERVE, FLAG_WHOLE,
+    {"--body-budget", "PRIOQ_BODY_BUDGET", NAMES("serve"), FLAG_WHOLE,
      offsetof(Options, body_budget_mib), 8, 1048576,
      "MIB      all request bodies held at once (64)"},
-    {"--drain-delay", "PRIOQ_DRAIN_DELAY", COMMAND_SERVE, FLAG_SECONDS,
+    {"--drain-delay", "PRIOQ_DRAIN_DELAY", NAMES("serve"), FLAG_SECONDS,
      offsetof(Options, drain_delay), 0, 3600, "SECONDS  go on serving after SIGTERM (0)"},
-    {"--allow-origin", "PRIOQ_ALLOW_ORIGIN", COMMAND_SERVE, FLAG_ORIGINS, 0, 0, 0,
+    {"--allow-origin", "PRIOQ_ALLOW_ORIGIN", NAMES("serve"), FLAG_ORIGINS, 0, 0, 0,
      "ORIGINS  origins for CORS, with commas between (none)"},
-    {"--csv", NULL, COMMAND_SWEEP, FLAG_SWITCH, offsetof(Options, csv), 0, 0,
+    {"--csv", NULL, NAMES("sweep"), FLAG_SWITCH, offsetof(Options, csv), 0, 0,
      "         print a sweep's table as CSV"},
-    {"--link-rate", NULL, COMMAND_FIT, FLAG_FIT, 0, 0, 0,
+    {"--link-rate", NULL, NAMES("fit"), FLAG_PARAMETER, 0, 0, 0,
      "RATE     the fitted request's link, such as 100M (twice the traffic)"},
-    {"--queue-limit", NULL, COMMAND_FIT, FLAG_FIT, 0, 0, 0,
+    {"--queue-limit", NULL, NAMES("fit"), FLAG_PARAMETER, 0, 0, 0,
      "LIMIT    each fitted class's queue, such as 64, 128kB or 5ms (none)"},
-    {"--class", NULL, COMMAND_FIT, FLAG_FIT, 0, 0, 0,
+    {"--class", NULL, NAMES("fit"), FLAG_PARAMETER, 0, 0, 0,
      "CLASS    a class to fit, such as voice=EF,CS5; repeat it, highest first"},
 };
 
@@ -134,12 +142,11 @@ static bool set_number(void *field, const Flag *flag, const char *source, const 
     return true;
 }
 
-static bool add_fit_parameter(Options *options, const char *flag, const char *text) {
-    if (options->fit_parameter_count == MAX_FIT_PARAMETERS) {
-        return complain("fit takes at most %d flags", MAX_FIT_PARAMETERS);
+static bool add_parameter(Options *options, const char *flag, const char *text) {
+    if (options->parameter_count == MAX_PARAMETERS) {
+        return complain("a command takes at most %d flags", MAX_PARAMETERS);
     }
-    options->fit_parameters[options->fit_parameter_count++] =
-        (FitParameter){flag + strlen("--"), text};
+    options->parameters[options->parameter_count++] = (Parameter){flag + strlen("--"), text};
     return true;
 }
 
@@ -158,19 +165,24 @@ static bool set(Options *options, const Flag *flag, const char *source, const ch
         return true;
     case FLAG_ORIGINS:
         return add_origins(options, source, text);
-    case FLAG_FIT:
-        return add_fit_parameter(options, flag->name, text);
+    case FLAG_PARAMETER:
+        return add_parameter(options, flag->name, text);
     default:
         return set_number(field, flag, source, text);
     }
 }
 
-static const Flag *find_flag(Command command, const char *argument) {
+static bool takes(const char *command, const Flag *flag) {
+    return text_is_among(command, flag->commands) || (operation_find(command) < OPERATION_COUNT &&
+                                                      text_is_among(ANY_OPERATION, flag->commands));
+}
+
+static const Flag *find_flag(const char *command, const char *argument) {
     size_t length = strcspn(argument, "=");
     const char *names[COUNT_OF(FLAGS) + 1] = {0};
     size_t count = 0;
     for (const Flag *flag = FLAGS; flag < FLAGS + COUNT_OF(FLAGS); flag++) {
-        if ((flag->commands & command) == 0) {
+        if (!takes(command, flag)) {
             continue;
         }
         if (strlen(flag->name) == length && strncmp(flag->name, argument, length) == 0) {
@@ -187,8 +199,11 @@ static const Flag *find_flag(Command command, const char *argument) {
     return NULL;
 }
 
-static bool read_arguments(Options *options, Command command, char *const *arguments, bool *given) {
-    size_t wanted = command == COMMAND_FIT ? 1 : (command & ANSWERING) != 0 ? MAX_OPERANDS : 0;
+static bool read_arguments(Options *options, const char *command, char *const *arguments,
+                           bool *given) {
+    Operation operation = operation_find(command);
+    const OperationKind *kind = operation < OPERATION_COUNT ? operation_kind(operation) : NULL;
+    size_t wanted = kind == NULL ? 0 : 1 + kind->names_model;
     while (*arguments != NULL) {
         const char *argument = *arguments++;
         if (argument[0] != '-' || argument[1] == '\0') {
@@ -213,9 +228,9 @@ static bool read_arguments(Options *options, Command command, char *const *argum
         }
         given[flag - FLAGS] = true;
     }
-    return options->operand_count == wanted ||
-           complain("give %s (- for standard input); see prioq --help",
-                    command == COMMAND_FIT ? "a CAPTURE" : "a MODEL and a FILE");
+    return kind == NULL || options->operand_count == wanted ||
+           complain("%s takes %s (- for standard input); see prioq --help", command,
+                    kind->operands);
 }
 
 /* Kubernetes sets PRIOQ_PORT to tcp://ADDRESS in each pod beside a Service named prioq. */
@@ -223,9 +238,9 @@ static bool counts_as_unset(const char *value) {
     return value == NULL || value[0] == '\0' || strncmp(value, "tcp://", strlen("tcp://")) == 0;
 }
 
-bool options_read(Options *options, Command command, char *const *arguments) {
+bool options_read(Options *options, const char *command, char *const *arguments) {
     *options = DEFAULTS;
-    if (command != COMMAND_SERVE) {
+    if (strcmp(command, "serve") != 0) {
         options->deadline = INFINITY;
     }
     bool given[COUNT_OF(FLAGS)] = {0};
@@ -234,7 +249,7 @@ bool options_read(Options *options, Command command, char *const *arguments) {
     }
     for (size_t i = 0; i < COUNT_OF(FLAGS); i++) {
         const Flag *flag = &FLAGS[i];
-        bool wanted = !given[i] && flag->variable != NULL && (flag->commands & command) != 0;
+        bool wanted = !given[i] && flag->variable != NULL && takes(command, flag);
         const char *value = wanted ? getenv(flag->variable) : NULL;
         if (!counts_as_unset(value) && !set(options, flag, flag->variable, value)) {
             return false;

@@ -1,23 +1,13 @@
 /* Flags and their PRIOQ_* environment variables, from one table. */
 #pragma once
 
-#include "api/fit/fit.h"
+#include "api/api.h"
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdio.h>
 
 enum { EXIT_USAGE = 2, MAX_OPERANDS = 2, MAX_ORIGINS = 32, MEBIBYTE = 1024 * 1024 };
-
-/* A bit each, so that a flag can name the commands that take it. */
-typedef enum {
-    COMMAND_SERVE = 1,
-    COMMAND_HEALTH = 2,
-    COMMAND_SOLVE = 4,
-    COMMAND_SWEEP = 8,
-    COMMAND_SIZE = 16,
-    COMMAND_FIT = 32,
-} Command;
 
 /* Part of an argument or of an environment variable. */
 typedef struct {
@@ -39,14 +29,14 @@ typedef struct {
     Span origins[MAX_ORIGINS];
     size_t origin_count;
     bool csv;
-    FitParameter fit_parameters[MAX_FIT_PARAMETERS];
-    size_t fit_parameter_count;
+    Parameter parameters[MAX_PARAMETERS];
+    size_t parameter_count;
     const char *operands[MAX_OPERANDS];
     size_t operand_count;
 } Options;
 
 /* Reads the arguments after the command, which end with NULL. Complains when it returns false. */
-bool options_read(Options *options, Command command, char *const *arguments);
+bool options_read(Options *options, const char *command, char *const *arguments);
 
 void options_describe(FILE *out);
 

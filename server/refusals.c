@@ -1,6 +1,5 @@
 #include "server/refusals.h"
 
-#include "api/request/body.h"
 #include "server/options.h"
 
 #include <stdarg.h>
@@ -18,11 +17,12 @@ Reply refuse_unknown_model(const char *name) {
     return refuse(PROBLEM_NOT_FOUND, "There is no model \"%.80s\".", name);
 }
 
-Reply refuse_large_body(void) {
-    return refuse(PROBLEM_BODY_TOO_LARGE,
-                  "The body is longer than the limit of %d MiB (%d bytes). Leave out white space, "
-                  "or reduce the model.",
-                  MAX_BODY_BYTES / MEBIBYTE, MAX_BODY_BYTES);
+Reply refuse_large_body(size_t limit) {
+    return refuse(
+        PROBLEM_BODY_TOO_LARGE,
+        "The body is longer than the limit of %zu MiB (%zu bytes). Leave out white space, "
+        "or reduce the model.",
+        limit / MEBIBYTE, limit);
 }
 
 Reply refuse_without_memory(void) {

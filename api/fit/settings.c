@@ -1,32 +1,12 @@
 #include "api/fit/settings.h"
 
 #include "api/fit/dscp.h"
-#include "api/request/limit.h"
+#include "api/port/request.h"
 #include "api/text.h"
 
 #include <string.h>
 
 static const char LAST_CLASS[] = "default";
-
-/* As an object, the parameters get the readers and the messages of a request's fields. */
-static json_t *gather(Reading *reading, size_t count, const FitParameter *parameters) {
-    json_t *object = json_pack("{s[]}", "class");
-    for (size_t i = 0; i < count; i++) {
-        char *name = text_valid_utf8(reading->job, parameters[i].name);
-        for (char *hyphen = name; (hyphen = strchr(hyphen, '-')) != NULL;) {
-            *hyphen = '_';
-        }
-        json_t *value = json_string(text_valid_utf8(reading->job, parameters[i].value));
-        if (strcmp(name, "class") == 0) {
-            json_array_append_new(json_object_get(object, name), value);
-        } else if (json_object_get(object, name) != NULL) {
-            field_reject(field_member(field_root(reading, object), name), "This is given twice.");
-        } else {
-            json_object_set_new(object, name, value);
-        }
-    }
-    return object;
-}
 
 static DscpSet read_dscps(Field field, const char *list, DscpSet taken) {
     Job *job = field_job(field);
@@ -77,31 +57,15 @@ static void read_fit_classes(Field list, FitSettings *settings) {
     }
     settings->classifier.sets[count] = ~taken;
     settings->classifier.count = count + 1;
-    settings->classes = (Classes){1, {LAST_CLASS}};
+    settings->classes = ONE_CLASS;
     if (count > 0) {
         json_array_append_new(names, json_string(LAST_CLASS));
         settings->classes =
-            read_classes(field_standing_for(list, json_pack("{so}", "classes", names)), false);
+            read_classes(field_standing_for(list, json_pack("{so}", "classes", names)));
     }
 }
 
-static QueueLimit limit_at(Field field, double link_rate) {
-    Link link = {.present = true, .bits_per_second = link_rate, .unit_seconds = 1};
-    return read_queue_limit(field, &link, UINT32_MAX);
-}
-
-Room fit_room_at(Job *job, const FitSettings *settings, double link_rate) {
-    if (settings->queue_limit == NULL) {
-        return (Room){ROOM_UNBOUNDED, 0};
-    }
-    QueueLimit limit =
-        limit_at(field_root(&(Reading){.job = job}, settings->queue_limit), link_rate);
-    return (Room){limit.kind == LIMIT_PACKETS ? ROOM_PACKETS : ROOM_BYTES, limit.value};
-}
-
-FitSettings read_fit_settings(Job *job, size_t count, const FitParameter *parameters) {
-    Reading reading = {.job = job};
-    Field root = field_root(&reading, gather(&reading, count, parameters));
+FitSettings read_fit_settings(Field root) {
     field_check_keys(root, NAMES("link_rate", "queue_limit", "class"));
     FitSettings settings = {0};
     Field rate = field_member(root, "link_rate");
@@ -111,9 +75,10 @@ FitSettings read_fit_settings(Job *job, size_t count, const FitParameter *parame
     }
     Field limit = field_member(root, "queue_limit");
     if (field_present(limit)) {
-        QueueLimit read = limit_at(limit, fmax(settings.link_rate, 1));
-        settings.queue_limit =
-            read.kind == LIMIT_PACKETS ? json_integer((json_int_t)read.value) : limit.json;
+        settings.limit = read_queue_limit(limit, &(Link){.present = true}, UINT32_MAX);
+        settings.queue_limit = settings.limit.unit == LIMIT_PACKETS
+                                   ? json_integer((json_int_t)settings.limit.amount)
+                                   : limit.json;
     }
     read_fit_classes(field_member(root, "class"), &settings);
     return settings;

@@ -1,7 +1,7 @@
 #include "api/planning/axis.h"
 
-#include "api/planning/digits.h"
-#include "api/planning/pointer_advice.h"
+#include "api/planning/pointer.h"
+#include "api/response/decimal.h"
 #include "api/text.h"
 
 #include <string.h>
@@ -86,7 +86,7 @@ static bool bare_fits(const Axis *axis, double number, Dimension dimension) {
 }
 
 /* Sets the axis's dimension, and returns whether all the measures can be written in it. */
-static bool share_dimension(Axis *axis, size_t count, const Measure *measures) {
+static bool share_dimension(Axis *axis, size_t count, const Amount *measures) {
     Dimension dimension = UNIT_NONE;
     for (size_t i = 0; i < count && dimension == UNIT_NONE; i++) {
         dimension = measures[i].dimension;
@@ -109,7 +109,7 @@ static bool holds_a_number(Field field) {
             number_parse(json_string_value(field.json), &number) != NULL);
 }
 
-static Measure read_axis_measure(Field field) {
+static Amount read_axis_measure(Field field) {
     return read_measure(field, IN_ANY_UNITS, "a number, with a unit or without");
 }
 
@@ -117,7 +117,7 @@ static void read_values(Axis *axis, Field array, json_t *base) {
     Job *job = field_job(array);
     axis->count = field_length(array, 1, MAX_SWEEP_POINTS);
     axis->values = job_alloc(job, axis->count, sizeof *axis->values);
-    Measure *measures = job_alloc(job, axis->count, sizeof *measures);
+    Amount *measures = job_alloc(job, axis->count, sizeof *measures);
     bool numbers = true;
     for (size_t i = 0; i < axis->count; i++) {
         Field item = field_item(array, i);
@@ -141,7 +141,7 @@ static void read_values(Axis *axis, Field array, json_t *base) {
 }
 
 static void read_ends(Axis *axis, Field first, Field last, json_t *base) {
-    Measure ends[] = {read_axis_measure(first), read_axis_measure(last)};
+    Amount ends[] = {read_axis_measure(first), read_axis_measure(last)};
     if (!share_dimension(axis, COUNT_OF(ends), ends)) {
         field_reject(last,
                      "Found %s beside %s; give both ends in units of one kind. A bare arrival "

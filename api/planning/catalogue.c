@@ -1,7 +1,7 @@
 #include "api/planning/catalogue.h"
 
-#include "api/planning/point.h"
-#include "api/planning/pointer_advice.h"
+#include "api/planning/pointer.h"
+#include "api/planning/study.h"
 #include "api/response/result.h"
 #include "api/text.h"
 
@@ -11,9 +11,10 @@
 static const Solved *blank_solution(const Study *study) {
     Job *job = field_job(study->base);
     Solved *blank = job_alloc(job, 1, sizeof *blank);
-    blank->request = (SolveRequest){.model = study->model,
-                                    .link = {.slot_bytes = 1},
-                                    .classes = read_classes(study->base, study->model->one_class)};
+    blank->request =
+        (SolveRequest){.model = study->model,
+                       .link = {.slot_bytes = 1},
+                       .classes = study->model->slotted ? HIGH_AND_LOW : read_classes(study->base)};
     Optional given = optional_of(0);
     Result *result = &blank->result;
     result->method = "";
@@ -72,16 +73,6 @@ static const char *hinted_percentile(Job *job, const Pointer *pointer) {
     return percentile_key(job, level >= 1 && level < 100 ? level : 99);
 }
 
-/* A model of one queue has no classes, and gives their figures under "total". */
-static Pointer as_meant(Pointer pointer, const json_t *response) {
-    if (pointer.count > 2 && strcmp(pointer.keys[0], "classes") == 0 &&
-        json_object_get(response, "classes") == NULL) {
-        memmove(pointer.keys, pointer.keys + 1, --pointer.count * sizeof pointer.keys[0]);
-        pointer.keys[0] = "total";
-    }
-    return pointer;
-}
-
 /* `typical` is found at the first need, since that takes a solve. */
 static void flag_metric(const Study *study, const Metric *metric, json_t **typical) {
     Job *job = field_job(study->base);
@@ -91,10 +82,9 @@ static void flag_metric(const Study *study, const Metric *metric, json_t **typic
     *typical = *typical == NULL ? typical_response(study) : *typical;
     json_t *response = json_deep_copy(*typical);
     add_tails(response, hinted_percentile(job, pointer), thresholds > 0);
-    Pointer meant = as_meant(*pointer, response);
     bool unlisted = metric->figure.need == NEEDS_THRESHOLD && metric->index >= thresholds;
     field_flag(pointer->field, "The response has no number at %s%s%s",
-               field_describe(pointer->field), pointer_advice(&meant, response, true),
+               field_describe(pointer->field), pointer_advice(pointer, response, true),
                unlisted ? " An exceedance needs its entry in the base's output.delay_thresholds."
                         : "");
 }

@@ -36,7 +36,7 @@ static bool take_index(const Pointer *pointer, size_t *at, size_t *index) {
 /* Whether the keys from `at` on name one of the figure's values. */
 static bool names_figure(Metric *metric, size_t at, const Figure *figure) {
     const Pointer *pointer = &metric->pointer;
-    Layout layout = figure->layout;
+    FigureLayout layout = figure->layout;
     metric->index = metric->column = 0;
     if (!take_key(pointer, &at, figure->group) ||
         (layout == LAYOUT_BY_THRESHOLD && !take_index(pointer, &at, &metric->index)) ||

@@ -14,9 +14,6 @@ typedef struct {
 
 Pointer read_pointer(Field field);
 
-/* `field` is blamed for faults in `text`. */
-Pointer pointer_parse(Field field, const char *text);
-
 /* The array index that a key spells, or SIZE_MAX. */
 size_t pointer_index(const char *key);
 
@@ -29,3 +26,8 @@ json_t *pointer_follow(const Pointer *pointer, size_t count, json_t *json);
 /* `json` with `value` at the pointer, and any missing objects on the way. What lies off that way
  * is shared, not copied, and `json` itself does not change. */
 json_t *pointer_replace(const Pointer *pointer, json_t *json, json_t *value);
+
+/* What to tell someone whose path or metric names nothing.
+ * The end of a sentence: the pointer to a plain value in `json` that was probably meant, or else
+ * what `json` holds where the pointer goes astray. */
+const char *pointer_advice(const Pointer *pointer, json_t *json, bool numbers_only);

@@ -1,9 +1,90 @@
 #include "api/planning/search.h"
 
-#include "api/planning/digits.h"
-#include "api/planning/split.h"
+#include "api/response/decimal.h"
 
 #include <math.h>
+
+/* Where to try next between two trials. Each gives NaN when no value is left between them. */
+
+static const double SMALLEST_VALUE = 1e-30; /* the least that a request may hold */
+
+/* In place of SEARCH_TOLERANCE, with simulated metrics, whose percentiles are good to 0.2% at best.
+ */
+#define SIMULATED_TOLERANCE 1e-3
+enum { SIMULATED_DIGITS = 4 }; /* steps of at most SIMULATED_TOLERANCE */
+
+/* A relative tolerance, and a real value, no finer than the search's metrics can tell. */
+static double split_tolerance(const Search *search, double tolerance) {
+    return fmax(tolerance, search->simulated ? SIMULATED_TOLERANCE : search->tolerance);
+}
+
+static double split_tidied(const Search *search, double value) {
+    return round_to_digits(value, search->simulated ? SIMULATED_DIGITS : TIDY_DIGITS);
+}
+
+/* The middle, by ratio when the gap is wide. Real trials within `tolerance` leave no value. */
+static double split_in_half(const Search *search, const Candidate *one, const Candidate *other,
+                            double tolerance) {
+    double low = fmin(one->value, other->value);
+    double high = fmax(one->value, other->value);
+    double middle = low > 0 && high > 4 * low ? sqrt(low * high) : (low + high) / 2;
+    if (search->whole) {
+        middle = floor(middle);
+    } else if (high - low <= fmax(split_tolerance(search, tolerance) * fabs(low), SMALLEST_VALUE)) {
+        return NAN;
+    } else {
+        middle = low == 0 ? high / 16 : middle;
+        bool wide = high - low > SEARCH_TOLERANCE * fabs(low);
+        middle = wide ? split_tidied(search, middle) : as_printed(middle);
+    }
+    return middle > low && middle < high ? middle : NAN;
+}
+
+/* The largest signed miss at `trial`, of the bounds that are crossed between the other two. */
+static double height(const Candidate *trial, const Candidate *inner, const Candidate *opposite) {
+    double highest = -INFINITY;
+    for (size_t b = 0; b < MAX_BOUNDS; b++) {
+        if (inner->misses[b] > 0 || opposite->misses[b] > 0) {
+            highest = fmax(highest, trial->misses[b]);
+        }
+    }
+    return highest;
+}
+
+/* Chandrupatla's rule: the inverse parabola through the three points is trusted only where it is
+ * monotone. That excludes the steps of a whole-number percentile. */
+static double estimate_edge(const Candidate *outer, const Candidate *inner,
+                            const Candidate *opposite) {
+    double at_outer = height(outer, inner, opposite);
+    double at_inner = height(inner, inner, opposite);
+    double at_opposite = height(opposite, inner, opposite);
+    double run = (inner->value - opposite->value) / (outer->value - opposite->value);
+    double rise = (at_inner - at_opposite) / (at_outer - at_opposite);
+    if (!(rise * rise < run && (1 - rise) * (1 - rise) < 1 - run)) {
+        return NAN;
+    }
+    double opposite_weight =
+        at_inner / (at_opposite - at_inner) * at_outer / (at_opposite - at_outer);
+    double outer_weight = at_inner / (at_outer - at_inner) * at_opposite / (at_outer - at_opposite);
+    return inner->value + opposite_weight * (opposite->value - inner->value) +
+           outer_weight * (outer->value - inner->value);
+}
+
+/* One of `inner` and `opposite` meets every bound and the other does not; `outer` lies beyond
+ * `inner`. All three have answers. Interpolates where the misses are smooth, and else halves.
+ * Aims just past the estimate, so that two good estimates in a row enclose the edge. */
+static double split_at_edge(const Search *search, const Candidate *outer, const Candidate *inner,
+                            const Candidate *opposite) {
+    double middle = split_in_half(search, inner, opposite, SEARCH_TOLERANCE);
+    double edge = estimate_edge(outer, inner, opposite);
+    if (isnan(middle) || isnan(edge)) {
+        return middle;
+    }
+    double inward = copysign(1, (inner->value + opposite->value) / 2 - edge);
+    double past = edge + inward * 0.4 * split_tolerance(search, SEARCH_TOLERANCE) * fabs(edge);
+    double aim = search->whole ? inward * (floor(inward * edge) + 1) : split_tidied(search, past);
+    return (aim - inner->value) * (opposite->value - aim) > 0 ? aim : middle;
+}
 
 enum {
     REAL_RUNGS = 9,
@@ -22,13 +103,13 @@ typedef struct {
     const Search *search;
     size_t rungs; /* climbed so far */
     bool climbed; /* the ladder is at its end */
-    const Trial *latest;
+    const Candidate *latest;
     size_t count;
-    Trial *trials[MAX_TRIALS]; /* by value, starting at the end that the goal prefers */
+    Candidate *trials[MAX_TRIALS]; /* by value, starting at the end that the goal prefers */
 } State;
 
-static double worst_miss(const Trial *trial) {
-    double worst = trial->kind == TRIAL_ANSWERED ? 0 : INFINITY;
+static double worst_miss(const Candidate *trial) {
+    double worst = trial->kind == CANDIDATE_ANSWERED ? 0 : INFINITY;
     for (size_t b = 0; b < MAX_BOUNDS; b++) {
         worst = fmax(worst, trial->misses[b]);
     }
@@ -36,16 +117,16 @@ static double worst_miss(const Trial *trial) {
 }
 
 /* NULL past either end; an index below 0 wraps to there. */
-static const Trial *trial_at(const State *state, size_t index) {
+static const Candidate *trial_at(const State *state, size_t index) {
     return index < state->count ? state->trials[index] : NULL;
 }
 
-static bool is_answered(const Trial *trial) {
-    return trial != NULL && trial->kind == TRIAL_ANSWERED;
+static bool is_answered(const Candidate *trial) {
+    return trial != NULL && trial->kind == CANDIDATE_ANSWERED;
 }
 
 /* Whether some bound is missed by more at `to` than at `from`. */
-static bool worsens(const Trial *from, const Trial *to) {
+static bool worsens(const Candidate *from, const Candidate *to) {
     for (size_t b = 0; b < MAX_BOUNDS && is_answered(from) && is_answered(to); b++) {
         if (to->misses[b] > fmax(from->misses[b], 0) + NOISE) {
             return true;
@@ -57,13 +138,13 @@ static bool worsens(const Trial *from, const Trial *to) {
 /* Whether the bounds may be met between `edge`, the last trial with an answer, and the stretch
  * without one. `inner` is its other neighbour, whose trend spares the costly solves at that edge.
  */
-static bool edge_is_promising(const State *state, const Trial *edge, const Trial *inner) {
+static bool edge_is_promising(const State *state, const Candidate *edge, const Candidate *inner) {
     return is_answered(inner) ? !worsens(inner, edge) : state->climbed || inner != NULL;
 }
 
 /* Whether the two differ by much less than a simulation's intervals, so that no value between them
  * could be told from either. A count is still found exactly, which takes few more trials. */
-static bool within_noise(const Search *search, const Trial *one, const Trial *other) {
+static bool within_noise(const Search *search, const Candidate *one, const Candidate *other) {
     double noise = fmin(fmin(one->feared - one->hoped, other->feared - other->hoped), MAX_NOISE);
     return (!search->whole || search->of_bytes) && is_answered(one) && is_answered(other) &&
            noise > 0 &&
@@ -73,10 +154,10 @@ static bool within_noise(const Search *search, const Trial *one, const Trial *ot
 
 /* The next value between a trial that misses, at `index`, and the next, which does not. */
 static double close_in(const State *state, size_t index) {
-    const Trial *near = state->trials[index];
-    const Trial *far = state->trials[index + 1];
+    const Candidate *near = state->trials[index];
+    const Candidate *far = state->trials[index + 1];
     bool from_near = state->latest == near;
-    const Trial *outer = trial_at(state, from_near ? index - 1 : index + 2);
+    const Candidate *outer = trial_at(state, from_near ? index - 1 : index + 2);
     if (!is_answered(near) || !is_answered(outer)) {
         return split_in_half(state->search, near, far, SEARCH_TOLERANCE);
     }
@@ -85,8 +166,8 @@ static double close_in(const State *state, size_t index) {
 
 /* The next value to try between trials `index` and `index` + 1, the first of which misses. */
 static double split_gap(const State *state, size_t index) {
-    const Trial *near = state->trials[index];
-    const Trial *far = state->trials[index + 1];
+    const Candidate *near = state->trials[index];
+    const Candidate *far = state->trials[index + 1];
     double tolerance = SEARCH_TOLERANCE;
     bool promising = true;
     if (worst_miss(far) == 0) {
@@ -103,7 +184,8 @@ static double split_gap(const State *state, size_t index) {
         promising = edge_is_promising(state, far, trial_at(state, index + 2));
     } else {
         promising = near->kind != far->kind;
-        tolerance = near->kind == TRIAL_UNSOLVED || far->kind == TRIAL_UNSOLVED ? 0.1 : tolerance;
+        tolerance =
+            near->kind == CANDIDATE_UNSOLVED || far->kind == CANDIDATE_UNSOLVED ? 0.1 : tolerance;
     }
     return promising ? split_in_half(state->search, near, far, tolerance) : NAN;
 }
@@ -119,7 +201,7 @@ static size_t closest_index(const State *state) {
 }
 
 /* Whether a bound that is missed at `top` was missed by as much at a far smaller value. */
-static bool has_levelled_off(const Trial *below, const Trial *top) {
+static bool has_levelled_off(const Candidate *below, const Candidate *top) {
     if (!is_answered(below) || !is_answered(top) || below->record == top->record ||
         top->value < 1.5 * below->value) {
         return false;
@@ -139,8 +221,8 @@ static double next_whole_rung(State *state) {
     double stride = search->of_bytes ? PACKET_BYTES : 1;
     double offset = (ldexp(1, (int)state->rungs++) - 1) * stride;
     if (offset > 2 * CHEAP_SPAN * stride && state->count >= 2) {
-        const Trial *top = state->trials[search->largest ? 0 : state->count - 1];
-        const Trial *below = state->trials[search->largest ? 1 : state->count - 2];
+        const Candidate *top = state->trials[search->largest ? 0 : state->count - 1];
+        const Candidate *below = state->trials[search->largest ? 1 : state->count - 2];
         if (worsens(below, top) || (search->levels_off && has_levelled_off(below, top)) ||
             (!is_answered(top) && is_answered(state->trials[closest_index(state)]))) {
             state->climbed = true;
@@ -173,7 +255,7 @@ static double split_widest_gap(const State *state) {
         double width = fabs(state->trials[i]->value - state->trials[i + 1]->value);
         double middle =
             split_in_half(state->search, state->trials[i], state->trials[i + 1], SEARCH_TOLERANCE);
-        if (state->trials[i]->kind != TRIAL_UNSOLVED && width > widest && !isnan(middle)) {
+        if (state->trials[i]->kind != CANDIDATE_UNSOLVED && width > widest && !isnan(middle)) {
             widest = width;
             value = middle;
         }
@@ -184,11 +266,11 @@ static double split_widest_gap(const State *state) {
 /* Closes in on the least miss, which also finds a window in the dip of a metric that turns. */
 static double approach_closest(const State *state) {
     size_t index = closest_index(state);
-    const Trial *closest = state->trials[index];
+    const Candidate *closest = state->trials[index];
     if (!is_answered(closest)) {
         return split_widest_gap(state);
     }
-    const Trial *sides[] = {trial_at(state, index - 1), trial_at(state, index + 1)};
+    const Candidate *sides[] = {trial_at(state, index - 1), trial_at(state, index + 1)};
     double value = NAN;
     double widest = 0;
     for (size_t s = 0; s < COUNT_OF(sides); s++) {
@@ -245,7 +327,7 @@ static void try_value(Job *job, State *state, double value) {
             break;
         }
     }
-    Trial *trial = job_alloc(job, 1, sizeof *trial);
+    Candidate *trial = job_alloc(job, 1, sizeof *trial);
     trial->value = value;
     state->search->evaluate(state->search->context, trial);
     for (size_t i = state->count++; i > at; i--) {
@@ -271,13 +353,67 @@ Finding search_run(Job *job, const Search *search) {
     }
     size_t index = closest_index(state);
     Finding finding = {.met = worst_miss(state->trials[index]) == 0, .best = state->trials[index]};
-    const Trial *before = trial_at(state, index - 1);
-    finding.saturated = before != NULL && before->kind == TRIAL_UNSTABLE;
-    const Trial *after = finding.met ? NULL : trial_at(state, index + 1);
-    if (before != NULL && before->kind == TRIAL_UNSOLVED) {
+    const Candidate *before = trial_at(state, index - 1);
+    finding.saturated = before != NULL && before->kind == CANDIDATE_UNSTABLE;
+    const Candidate *after = finding.met ? NULL : trial_at(state, index + 1);
+    if (before != NULL && before->kind == CANDIDATE_UNSOLVED) {
         finding.unsolved = before;
-    } else if (after != NULL && after->kind == TRIAL_UNSOLVED) {
+    } else if (after != NULL && after->kind == CANDIDATE_UNSOLVED) {
         finding.unsolved = after;
     }
     return finding;
+}
+
+enum { MAX_PROBES = 5 };               /* on each side; the last is at 3.6 times the value */
+static const double FIRST_STEP = 0.01; /* relatively: about the doubt after a default run */
+static const double STEP_GROWTH = 4;
+static const double STEEPEST_MISS = 10; /* beyond it a loss has fallen to 0, and has no slope */
+
+typedef struct {
+    double value;
+    bool sure;
+} End;
+
+/* Above 0 once the intervals are clear of the targets: within them on the safe side, and beyond one
+ * of them on the other. */
+static double clearance(const Candidate *trial, bool safe_side) {
+    return safe_side ? -trial->feared : trial->hoped;
+}
+
+static End find_end(const Search *search, const Candidate *found, bool safe_side) {
+    bool upward = safe_side != search->largest;
+    double range_end = upward ? search->max : search->min;
+    double scale = found->value != 0 ? fabs(found->value) : search->max - search->min;
+    Candidate inner = *found;
+    for (int probe = 0;
+         probe < MAX_PROBES && clearance(&inner, safe_side) < 0 && inner.value != range_end;
+         probe++) {
+        double growth = pow(STEP_GROWTH, probe);
+        double step = FIRST_STEP * growth;
+        step = scale * (upward ? step : step / (1 + step));
+        step = search->whole ? fmax(round(step), growth) : step;
+        double value = found->value + (upward ? step : -step);
+        value = search->whole ? value : split_tidied(search, value);
+        Candidate outer = {.value = fmax(search->min, fmin(search->max, value))};
+        search->evaluate(search->context, &outer);
+        if (outer.kind != CANDIDATE_ANSWERED) {
+            return (End){outer.value, !safe_side};
+        }
+        double rise = clearance(&outer, safe_side) - clearance(&inner, safe_side);
+        if (clearance(&outer, safe_side) > 0 && rise < STEEPEST_MISS) {
+            value = inner.value - (outer.value - inner.value) * clearance(&inner, safe_side) / rise;
+            return (End){
+                search->whole ? ceil(value) - search->largest : split_tidied(search, value), true};
+        }
+        inner = outer;
+    }
+    bool sure = clearance(&inner, safe_side) >= 0;
+    return (End){sure ? inner.value : range_end, sure};
+}
+
+Doubt doubt_about(const Search *search, const Candidate *found) {
+    End safe = find_end(search, found, true);
+    End bold = find_end(search, found, false);
+    return (Doubt){fmin(fmin(safe.value, bold.value), found->value),
+                   fmax(fmax(safe.value, bold.value), found->value), safe.sure};
 }

@@ -1,15 +1,122 @@
+/* Sizing: the value on one axis at which a set of targets is just met. */
 #include "api/planning/catalogue.h"
-#include "api/planning/digits.h"
-#include "api/planning/doubt.h"
-#include "api/planning/lossless.h"
-#include "api/planning/planning.h"
-#include "api/planning/point.h"
-#include "api/planning/targets.h"
+#include "api/planning/search.h"
+#include "api/planning/study.h"
+#include "api/request/units.h"
+#include "api/response/decimal.h"
 #include "api/response/problem.h"
-#include "api/response/warnings.h"
+#include "api/response/result.h"
 #include "api/text.h"
+#include "solvers/models/continuous/exact.h"
 
+#include <float.h>
 #include <string.h>
+
+/* The bounds that sizing must meet, and by how much a point misses them. */
+
+/* One side of a target. */
+typedef struct {
+    Field field;
+    size_t metric; /* its index in the study, which is also the target's */
+    bool upper;
+    Amount limit;
+} Bound;
+
+typedef struct {
+    size_t count;
+    Bound bounds[MAX_BOUNDS];
+} Targets;
+
+static Amount read_limit(const Metric *metric, Field field) {
+    FigureUnit unit = metric->figure.unit;
+    if (unit == FIGURE_RATIO) {
+        Amount limit =
+            read_measure(field, IN_UNITS(UNIT_PERCENT), "a ratio such as 0.001 or \"0.1%\"");
+        return (Amount){
+            UNIT_NONE,
+            limit.dimension == UNIT_PERCENT ? as_printed(limit.value / 100) : limit.value, ""};
+    }
+    Dimension dimension = unit == FIGURE_TIME   ? UNIT_TIME
+                          : unit == FIGURE_RATE ? UNIT_PACKET_RATE
+                                                : UNIT_NONE;
+    return read_measure(field, IN_UNITS(dimension),
+                        dimension == UNIT_TIME          ? "a time such as \"20 ms\""
+                        : dimension == UNIT_PACKET_RATE ? "a rate such as \"500 pps\""
+                                                        : "a bare number");
+}
+
+static Bound read_bound(const Study *study, Field field, size_t metric, bool upper) {
+    Bound bound = {field, metric, upper, read_limit(&study->metrics[metric], field)};
+    if (!(fabs(bound.limit.value) <= ANY_NUMBER.max)) {
+        field_expected(field, "a bound no larger than 1e30");
+    }
+    if (bound.limit.dimension != UNIT_NONE && !field_present(field_member(study->base, "link"))) {
+        field_flag(field, "The unit %s needs a link in the base; or write a bare number.",
+                   text_quote(field_job(field), bound.limit.unit));
+    }
+    return bound;
+}
+
+static void read_bounds(const Study *study, Field target, size_t metric, Targets *targets) {
+    Field min = field_member(target, "min");
+    Field max = field_member(target, "max");
+    if (!field_present(min) && !field_present(max)) {
+        field_flag(target, "A target needs max, min or both.");
+        return;
+    }
+    Bound *first = &targets->bounds[targets->count];
+    if (field_present(min)) {
+        targets->bounds[targets->count++] = read_bound(study, min, metric, false);
+    }
+    if (field_present(max)) {
+        targets->bounds[targets->count++] = read_bound(study, max, metric, true);
+    }
+    Amount last = targets->bounds[targets->count - 1].limit;
+    if (last.dimension == first->limit.dimension && last.value < first->limit.value &&
+        !field_follows_fault(target)) {
+        field_reject(max, "Found %s; expected no less than min, which is %s.", field_describe(max),
+                     field_describe(min));
+    }
+}
+
+/* Sets the study's metrics, one for each target. */
+static void read_target_metrics(Study *study, Field array) {
+    for (size_t t = 0, count = field_length(array, 1, MAX_BOUNDS / 2); t < count; t++) {
+        Field target = field_item(array, t);
+        field_check_keys(target, NAMES("metric", "min", "max"));
+        study_add_metric(study, field_member(target, "metric"));
+    }
+}
+
+/* Comes once the metrics are checked, since they decide which units fit. */
+static Targets *read_targets(const Study *study, Field array) {
+    Targets *targets = job_alloc(field_job(array), 1, sizeof *targets);
+    for (size_t m = 0; m < study->metric_count; m++) {
+        read_bounds(study, field_item(array, m), m, targets);
+    }
+    return targets;
+}
+
+/* The limit in the response's unit. A time in slots depends on the point's link. */
+static double bound_limit(const Bound *bound, const Link *link) {
+    switch (bound->limit.dimension) {
+    case UNIT_TIME:
+        return as_printed(bound->limit.value / link->unit_seconds);
+    case UNIT_PACKET_RATE:
+        return as_printed(bound->limit.value * link->unit_seconds);
+    default:
+        return bound->limit.value;
+    }
+}
+
+/* The logarithm of the ratio of value and limit: above 0 when the value, as printed, misses. */
+static double bound_miss(const Bound *bound, const Link *link, double value) {
+    double limit = bound_limit(bound, link);
+    value = as_printed(value);
+    bool met = bound->upper ? value <= limit : value >= limit;
+    double distance = limit > 0 ? log(fmax(value, DBL_MIN)) - log(limit) : value - limit;
+    return met ? -fabs(distance) : fmax(fabs(distance), DBL_MIN);
+}
 
 enum { INWARD_STEPS = 6 };
 
@@ -38,28 +145,36 @@ typedef struct {
     Warning warnings[MAX_WARNINGS]; /* of the search; the job's are those of the last solve */
 } Sizing;
 
-static TrialKind kind_of_failure(JobStatus status) {
+static CandidateKind kind_of_failure(JobStatus status) {
     if (status == JOB_UNSTABLE) {
-        return TRIAL_UNSTABLE;
+        return CANDIDATE_UNSTABLE;
     }
-    return status == JOB_INVALID ? TRIAL_INVALID : TRIAL_UNSOLVED;
+    return status == JOB_INVALID ? CANDIDATE_INVALID : CANDIDATE_UNSOLVED;
 }
 
 static double on_axis(const Sizing *sizing, double searched) {
     return sizing->unit == 1 ? searched : as_printed(searched * sizing->unit);
 }
 
-/* Many sizes in bytes come to the same places, and so share a solve. */
+/* Mixes the classes' places into one number; odd, and with no pattern in its bits. */
+static const uint64_t KEY_FACTOR = 0x9E3779B97F4A7C15;
+
+/* Many sizes in bytes come to the same places, and so share an exact solve. 0 where none do. */
 static uint64_t places_key(const Sizing *sizing, const Setting *setting) {
-    if (!axis_is_queue_limit(sizing->axis)) {
+    if (!axis_is_queue_limit(sizing->axis) || sizing->study->model->simulated) {
         return 0;
     }
     Point point = {.study = sizing->study, .settings = setting};
     ArenaMark mark = arena_mark(&sizing->job->arena);
     bool read = point_attempt(sizing->job, &point, EXTENT_READ) == JOB_OK;
+    uint64_t key = 0;
+    for (size_t c = 0; read && point.port != NULL && c < point.port->leaf_count; c++) {
+        double places = exact_places(point.port, c);
+        key = key * KEY_FACTOR + (isfinite(places) ? (uint64_t)places + 1 : 0);
+    }
     arena_rewind(&sizing->job->arena, mark);
     sizing->job->pointer = NULL;
-    return read ? point.reading.places_key : 0;
+    return key;
 }
 
 static const Record *record_at(Sizing *sizing, double value) {
@@ -78,12 +193,12 @@ static const Record *record_at(Sizing *sizing, double value) {
     return record;
 }
 
-static void evaluate(void *context, Trial *trial) {
+static void evaluate(void *context, Candidate *trial) {
     Sizing *sizing = context;
     const Record *record = record_at(sizing, on_axis(sizing, trial->value));
     const Outcome *outcome = &record->outcome;
     trial->record = record;
-    if (point_failure_is_fatal(outcome->status)) {
+    if (job_status_is_fatal(outcome->status)) {
         job_fail(sizing->job, outcome->status, "%s", outcome->detail);
     }
     if (outcome->status != JOB_OK) {
@@ -107,7 +222,7 @@ static void evaluate(void *context, Trial *trial) {
             trial->hoped = fmax(trial->hoped, fmin(low, high));
             trial->feared = fmax(trial->feared, fmax(low, high));
         } else {
-            trial->kind = TRIAL_EMPTY;
+            trial->kind = CANDIDATE_EMPTY;
         }
     }
 }
@@ -155,11 +270,11 @@ static json_t *write_value(const Sizing *sizing, double value) {
 }
 
 /* Why a trial has no answer. */
-static const char *describe_failure(const Sizing *sizing, const Trial *trial) {
+static const char *describe_failure(const Sizing *sizing, const Candidate *trial) {
     const Record *record = trial->record;
     return text_format(sizing->job, "At %s: %s",
                        axis_describe(sizing->job, sizing->axis, on_axis(sizing, trial->value)),
-                       trial->kind == TRIAL_EMPTY
+                       trial->kind == CANDIDATE_EMPTY
                            ? "A metric has no value, as for a class without packets."
                            : record->outcome.detail);
 }
@@ -168,17 +283,17 @@ static Reply reply_problem(Job *job, Problem problem, const json_t *json) {
     return reply_json(job, problem_kind(problem)->status, PROBLEM_CONTENT_TYPE, json);
 }
 
-static Reply reply_unanswered(const Sizing *sizing, const Trial *trial) {
+static Reply reply_unanswered(const Sizing *sizing, const Candidate *trial) {
     Job *job = sizing->job;
     const Record *record = trial->record;
-    bool missed = trial->kind == TRIAL_UNSTABLE || trial->kind == TRIAL_EMPTY;
+    bool missed = trial->kind == CANDIDATE_UNSTABLE || trial->kind == CANDIDATE_EMPTY;
     Problem problem = missed ? PROBLEM_INFEASIBLE : problem_of_status(record->outcome.status);
     const char *detail = text_format(job, "No value in the range has an answer. %s",
                                      describe_failure(sizing, trial));
     return reply_problem(job, problem, problem_json(job, problem, detail, "/vary"));
 }
 
-static json_t *write_missed(const Sizing *sizing, const Trial *trial) {
+static json_t *write_missed(const Sizing *sizing, const Candidate *trial) {
     const Record *record = trial->record;
     json_t *missed = json_array();
     for (size_t b = 0; b < sizing->targets->count; b++) {
@@ -196,7 +311,7 @@ static json_t *write_missed(const Sizing *sizing, const Trial *trial) {
 
 static Reply reply_infeasible(const Sizing *sizing, Finding finding) {
     Job *job = sizing->job;
-    const Trial *trial = finding.best;
+    const Candidate *trial = finding.best;
     const Record *record = trial->record;
     size_t worst = 0;
     for (size_t b = 1; b < sizing->targets->count; b++) {
@@ -273,7 +388,7 @@ static json_t *final_response(Sizing *sizing, const Search *search, double *valu
 }
 
 /* The values that a simulation cannot tell from the one found, or NULL when it has no intervals. */
-static json_t *write_doubt(Sizing *sizing, const Search *search, const Trial *found) {
+static json_t *write_doubt(Sizing *sizing, const Search *search, const Candidate *found) {
     if (!(found->feared > found->hoped)) {
         return NULL;
     }
@@ -377,6 +492,6 @@ Reply size_answer(Job *job, const Call *call, Field request) {
     if (finding.met) {
         return reply_sized(&sizing, &search, finding);
     }
-    return finding.best->kind == TRIAL_ANSWERED ? reply_infeasible(&sizing, finding)
-                                                : reply_unanswered(&sizing, finding.best);
+    return finding.best->kind == CANDIDATE_ANSWERED ? reply_infeasible(&sizing, finding)
+                                                    : reply_unanswered(&sizing, finding.best);
 }

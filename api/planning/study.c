@@ -1,7 +1,10 @@
 #include "api/planning/study.h"
 
-#include "api/planning/point.h"
+#include "api/response/result.h"
 #include "api/text.h"
+
+#include <stdio.h>
+#include <string.h>
 
 Study *study_begin(const Call *call, Field request) {
     Study *study = job_alloc(field_job(request), 1, sizeof *study);
@@ -11,7 +14,7 @@ Study *study_begin(const Call *call, Field request) {
     if (!json_is_object(study->base.json)) {
         field_expected(study->base, "an object: the solve request to start from");
     }
-    field_check_keys(study->base, call->model->fields);
+    model_check_keys(call->model, study->base);
     return study;
 }
 
@@ -39,6 +42,23 @@ void study_sample_settings(const Study *study, size_t sample, Setting *settings)
     size_t last = study_point_count(study) - 1;
     study_settings(study, last < STUDY_SAMPLES ? sample : sample * last / (STUDY_SAMPLES - 1),
                    settings);
+}
+
+/* The base with the point's values, as a field of `reading`. */
+static Field point_request(Point *point, Reading *reading) {
+    const Study *study = point->study;
+    json_t *request = study->base.json;
+    for (size_t a = 0; a < study->axis_count && point->settings != NULL; a++) {
+        const Axis *axis = &study->axes[a];
+        for (const Pointer *path = axis->paths; path < axis->paths + axis->path_count; path++) {
+            json_t *value = axis_request_value(reading->job, axis, point->settings[a]);
+            if (path == point->watched) {
+                reading->watched = value;
+            }
+            request = pointer_replace(path, request, value);
+        }
+    }
+    return (Field){reading, request, study->base.path};
 }
 
 static void check_paths_are_apart(const Study *study) {
@@ -136,4 +156,141 @@ static void add_metric(Field field, void *context) {
 
 bool study_add_metric(Study *study, Field field) {
     return field_attempt(field, add_metric, study);
+}
+
+static bool can_lose(const SolveRequest *request, const char *class_name) {
+    const char *const *finite = request->model->finite_classes;
+    if (request->port == NULL) {
+        return finite != NULL && (class_name == NULL || text_is_among(class_name, finite));
+    }
+    size_t leaf = class_name == NULL ? ALL_CLASSES : 0;
+    while (class_name != NULL && strcmp(request->classes.names[leaf], class_name) != 0) {
+        leaf++;
+    }
+    return port_can_lose(request->port, leaf);
+}
+
+/* Warns of each such metric. `values` holds the metrics of the point that `request` describes. */
+static void lossless_warn(Job *job, const Study *study, const SolveRequest *request,
+                          const MetricValue *values) {
+    for (size_t m = 0; m < study->metric_count; m++) {
+        const Pointer *pointer = &study->metrics[m].pointer;
+        /* A saturated class has no limit either, but does have a loss. */
+        if (values[m].state != METRIC_FOUND || values[m].number != 0 ||
+            strcmp(pointer->keys[pointer->count - 1], "loss_ratio") != 0) {
+            continue;
+        }
+        const char *class_name = strcmp(pointer->keys[0], "classes") == 0 ? pointer->keys[1] : NULL;
+        if (can_lose(request, class_name)) {
+            continue;
+        }
+        const char *remedy = study->model->slotted
+                                 ? "For loss, use mmpp-priority and give it a queue_limit."
+                                 : "For loss, give it a queue_limit.";
+        if (class_name == NULL) {
+            job_warn_about(job, UNBOUNDED_CLASS, "total",
+                           "No queue has a limit, so the \"total\" cannot lose packets: its "
+                           "loss_ratio is 0 however long the delay. %s",
+                           remedy);
+        } else {
+            job_warn_about(job, UNBOUNDED_CLASS, class_name,
+                           "The queue of \"%s\" has no limit, so it cannot lose packets: its "
+                           "loss_ratio is 0 however long its delay. %s",
+                           class_name, remedy);
+        }
+    }
+}
+
+typedef struct {
+    Point *point;
+    Extent extent;
+    MetricValue *values; /* gets one for each metric; NULL to write the whole response instead */
+} PointAttempt;
+
+static void read_and_solve(Job *job, void *context) {
+    const PointAttempt *attempt = context;
+    Point *point = attempt->point;
+    const Study *study = point->study;
+    job_checkpoint(job);
+    point->reading = (Reading){.job = job};
+    SolveRequest request = solve_read(study->model, point_request(point, &point->reading));
+    point->link = request.link;
+    point->port = request.port;
+    double accuracy = request.output.accuracy;
+    switch (attempt->extent) {
+    case EXTENT_READ:
+        return;
+    case EXTENT_METRICS:
+        metrics_narrow_output(job, study->metric_count, study->metrics, &request);
+        break;
+    case EXTENT_MOMENTS:
+        request.output = output_moments_only();
+        request.output.accuracy = accuracy;
+        break;
+    case EXTENT_FULL:
+        metrics_widen_output(job, study->metric_count, study->metrics, &request);
+        break;
+    }
+    point->solved = solve_run(job, &request);
+    if (attempt->values == NULL) {
+        point->response = write_result(job, point->solved);
+        return;
+    }
+    for (size_t m = 0; m < study->metric_count; m++) {
+        attempt->values[m] = metric_value(job, &study->metrics[m], point->solved);
+    }
+}
+
+JobStatus point_attempt(Job *job, Point *point, Extent extent) {
+    job->warning_count = 0;
+    job->residual = job->operations = 0;
+    JobStatus status = json_job_run(job, read_and_solve, &(PointAttempt){point, extent, NULL});
+    if (job_status_is_fatal(status)) {
+        job_fail(job, status, "%s", job->detail);
+    }
+    return status;
+}
+
+/* Where not all fit, each code keeps a place. */
+static void keep_warnings(const Job *job, Outcome *outcome) {
+    bool all_fit = job->warning_count <= COUNT_OF(outcome->warnings);
+    for (size_t i = 0;
+         i < job->warning_count && outcome->warning_count < COUNT_OF(outcome->warnings); i++) {
+        bool first_of_code =
+            i == 0 || strcmp(job->warnings[i].code, job->warnings[i - 1].code) != 0;
+        Warning *next = &outcome->warnings[outcome->warning_count];
+        if (all_fit || first_of_code) {
+            *next = job->warnings[i];
+            outcome->warning_count++;
+        } else if (next[-1].class_name[0] != '\0') {
+            size_t length = strlen(next[-1].detail);
+            next[-1].class_name[0] = '\0';
+            snprintf(next[-1].detail + length, DETAIL_BYTES - length,
+                     " The like holds for other classes.");
+        }
+    }
+}
+
+void point_measure(const Study *study, const Setting *settings, Outcome *outcome,
+                   MetricValue *values) {
+    Point point = {.study = study, .settings = settings};
+    Job job;
+    job_init(&job, study->limits);
+    outcome->status =
+        json_job_run(&job, read_and_solve, &(PointAttempt){&point, EXTENT_METRICS, values});
+    outcome->link = point.link;
+    outcome->warning_count = 0;
+    for (size_t m = 0; m < study->metric_count && outcome->status != JOB_OK; m++) {
+        values[m] = (MetricValue){.state = METRIC_EMPTY};
+    }
+    if (outcome->status == JOB_OK) {
+        lossless_warn(&job, study, &point.solved->request, values);
+        keep_warnings(&job, outcome);
+    } else if (job.pointer == NULL) {
+        memcpy(outcome->detail, job.detail, sizeof job.detail);
+    } else {
+        snprintf(outcome->detail, sizeof outcome->detail, "%.100s: %.370s", job.pointer,
+                 job.detail);
+    }
+    job_free(&job);
 }

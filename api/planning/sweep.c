@@ -1,12 +1,85 @@
+/* A sweep: metrics over a grid of values, as JSON or as CSV. */
 #include "api/planning/catalogue.h"
-#include "api/planning/csv.h"
-#include "api/planning/lossless.h"
-#include "api/planning/planning.h"
-#include "api/planning/point.h"
+#include "api/planning/study.h"
 #include "api/response/dump.h"
 #include "api/response/problem.h"
-#include "api/response/warnings.h"
+#include "api/response/reply.h"
+#include "api/response/result.h"
 #include "api/text.h"
+
+#include <string.h>
+
+/* A sweep's answer as CSV (RFC 4180). */
+
+/* A spreadsheet runs text that starts like a formula, unless an apostrophe comes first. */
+static void put_text(Buffer *sheet, const char *text) {
+    bool formula = strspn(text + strspn(text, " "), "=+-@\t\r\n") > 0;
+    const char *quote = strpbrk(text, "\",;\t\r\n") != NULL ? "\"" : "";
+    buffer_add_text(sheet, quote);
+    buffer_add_text(sheet, formula ? "'" : "");
+    for (; *text != '\0'; text++) {
+        buffer_add(sheet, *text == '"' ? "\"\"" : text, *text == '"' ? 2 : 1);
+    }
+    buffer_add_text(sheet, quote);
+}
+
+static void put_cell(Buffer *sheet, const json_t *cell) {
+    if (json_is_number(cell)) {
+        dump_json(sheet, cell);
+    } else if (json_is_string(cell)) {
+        put_text(sheet, json_string_value(cell));
+    } else if (!json_is_null(cell)) {
+        put_text(sheet, json_dumps(cell, JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(15)));
+    }
+}
+
+static void put_header(Buffer *sheet, const json_t *columns, const json_t *units) {
+    for (size_t i = 0; i < json_array_size(columns); i++) {
+        const char *name = json_string_value(json_array_get(columns, i));
+        const char *unit = json_string_value(json_array_get(units, i));
+        buffer_add_text(sheet, i > 0 ? "," : "");
+        put_text(sheet, unit == NULL ? name : text_format(sheet->job, "%s (%s)", name, unit));
+    }
+}
+
+/* Writes the warnings of one row, which start at `next`, and returns where they end. */
+static size_t put_warnings(Buffer *sheet, const json_t *warnings, size_t next, size_t row) {
+    const char *text = "";
+    for (; next < json_array_size(warnings); next++) {
+        const json_t *warning = json_array_get(warnings, next);
+        if ((size_t)json_integer_value(json_object_get(warning, "row")) != row) {
+            break;
+        }
+        text = text_format(sheet->job, "%s%s%s", text, text[0] == '\0' ? "" : " ",
+                           json_string_value(json_object_get(warning, "detail")));
+    }
+    buffer_add_text(sheet, ",");
+    put_text(sheet, text);
+    return next;
+}
+
+/* A null is an empty cell. Warnings, when there are any, fill one more column. */
+static Reply csv_reply(Job *job, const json_t *answer) {
+    const json_t *rows = json_object_get(answer, "rows");
+    const json_t *warnings = json_object_get(answer, "warnings");
+    bool warned = json_array_size(warnings) > 0;
+    Buffer sheet = buffer_start(job);
+    put_header(&sheet, json_object_get(answer, "columns"), json_object_get(answer, "units"));
+    buffer_add_text(&sheet, warned ? ",warnings\r\n" : "\r\n");
+    for (size_t row = 0, next_warning = 0; row < json_array_size(rows); row++) {
+        job_checkpoint(job);
+        const json_t *cells = json_array_get(rows, row);
+        for (size_t i = 0; i < json_array_size(cells); i++) {
+            buffer_add_text(&sheet, i > 0 ? "," : "");
+            put_cell(&sheet, json_array_get(cells, i));
+        }
+        if (warned) {
+            next_warning = put_warnings(&sheet, warnings, next_warning, row);
+        }
+        buffer_add_text(&sheet, "\r\n");
+    }
+    return reply_bytes(job, 200, "text/csv; charset=utf-8", sheet.bytes, sheet.size);
+}
 
 /* Each point writes its own row and nothing else, so the threads cannot change the answer. */
 typedef struct {
@@ -17,7 +90,7 @@ typedef struct {
     size_t first_shared;  /* the rows from here on go to the executor */
     atomic_size_t done;   /* rows that ran to their end */
     atomic_int abandoned; /* the JobStatus that ends the whole sweep, or JOB_OK */
-} Sweep;
+} SweepTable;
 
 static void read_axis(Field field, void *context) {
     Study *study = context;
@@ -89,18 +162,18 @@ static void require_table_fits(const Study *study, Field vary, bool csv) {
     }
 }
 
-static MetricValue *row_values(const Sweep *sweep, size_t row) {
+static MetricValue *row_values(const SweepTable *sweep, size_t row) {
     return sweep->values + row * sweep->study->metric_count;
 }
 
-static void measure_row(Sweep *sweep, size_t row) {
+static void measure_row(SweepTable *sweep, size_t row) {
     if (atomic_load(&sweep->abandoned) != JOB_OK) {
         return;
     }
     Setting settings[MAX_AXES];
     study_settings(sweep->study, row, settings);
     point_measure(sweep->study, settings, &sweep->outcomes[row], row_values(sweep, row));
-    if (point_failure_is_fatal(sweep->outcomes[row].status)) {
+    if (job_status_is_fatal(sweep->outcomes[row].status)) {
         atomic_store(&sweep->abandoned, (int)sweep->outcomes[row].status);
     } else {
         atomic_fetch_add(&sweep->done, 1);
@@ -108,11 +181,11 @@ static void measure_row(Sweep *sweep, size_t row) {
 }
 
 static void measure_shared_row(void *context, size_t index) {
-    Sweep *sweep = context;
+    SweepTable *sweep = context;
     measure_row(sweep, sweep->first_shared + index);
 }
 
-static void fail_if_abandoned(Job *job, Sweep *sweep) {
+static void fail_if_abandoned(Job *job, SweepTable *sweep) {
     JobStatus status = (JobStatus)atomic_load(&sweep->abandoned);
     if (status != JOB_OK) {
         job->pointer = NULL;
@@ -125,7 +198,7 @@ static void fail_if_abandoned(Job *job, Sweep *sweep) {
 }
 
 /* The first answer comes alone, so that a metric which the model lacks is refused at once. */
-static void measure_rows(Job *job, Sweep *sweep, const Executor *executor) {
+static void measure_rows(Job *job, SweepTable *sweep, const Executor *executor) {
     for (bool answered = false; !answered && sweep->first_shared < sweep->row_count;) {
         size_t row = sweep->first_shared++;
         measure_row(sweep, row);
@@ -159,7 +232,8 @@ static bool is_repeat(json_t *said, const Warning *warning) {
     return repeat;
 }
 
-static void write_notes(Job *job, const Sweep *sweep, size_t row, json_t *answer, json_t *said) {
+static void write_notes(Job *job, const SweepTable *sweep, size_t row, json_t *answer,
+                        json_t *said) {
     const Outcome *outcome = &sweep->outcomes[row];
     if (outcome->status != JOB_OK) {
         add_note(job, json_object_get(answer, "errors"), row,
@@ -186,7 +260,7 @@ static void write_notes(Job *job, const Sweep *sweep, size_t row, json_t *answer
     }
 }
 
-static json_t *write_row(const Sweep *sweep, size_t row) {
+static json_t *write_row(const SweepTable *sweep, size_t row) {
     const Study *study = sweep->study;
     Setting settings[MAX_AXES];
     study_settings(study, row, settings);
@@ -215,7 +289,7 @@ static json_t *write_columns(const Study *study) {
     return json_pack("{soso*}", "columns", columns, "units", any_unit ? units : NULL);
 }
 
-static json_t *write_answer(Job *job, const Sweep *sweep) {
+static json_t *write_answer(Job *job, const SweepTable *sweep) {
     json_t *answer = write_columns(sweep->study);
     json_t *rows = json_array();
     json_object_set_new(answer, "rows", rows);
@@ -237,7 +311,7 @@ Reply sweep_answer(Job *job, const Call *call, Field request) {
     Study *study = read_study(call, request);
     require_table_fits(study, field_member(request, "vary"), call->csv);
 
-    Sweep sweep = {.study = study, .row_count = study_point_count(study)};
+    SweepTable sweep = {.study = study, .row_count = study_point_count(study)};
     sweep.outcomes = job_alloc(job, sweep.row_count, sizeof *sweep.outcomes);
     sweep.values = job_alloc(job, sweep.row_count * study->metric_count, sizeof *sweep.values);
     measure_rows(job, &sweep, call->executor);

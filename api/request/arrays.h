@@ -4,8 +4,6 @@
 #include "api/request/field.h"
 #include "solvers/numerics/matrix.h"
 
-double *read_numbers(Field array, size_t count, Range range);
-
 /* A square matrix whose order lies in the given bounds. */
 Matrix read_square_matrix(Field rows, size_t min_order, size_t max_order, Range range);
 
@@ -21,3 +19,9 @@ double *read_probability_vector(Field array, size_t count);
 
 /* The same from an object's `probabilities`, or from its `weights`. */
 double *read_probabilities_or_weights(Field object, size_t count);
+
+/* Of a Markov chain in continuous time: rejects a negative entry off the diagonal. */
+void require_rates_off_diagonal(Field rows, Matrix matrix);
+
+/* What a row sums to, with `added` joining it; 0 when that is only rounding. */
+double row_imbalance(Matrix matrix, size_t row, double added);

@@ -19,42 +19,6 @@ static const char *read_name(Field field, const Classes *earlier) {
     return name;
 }
 
-/* The keys of an object have no order, so they cannot stand for the order of priority. */
-void require_named_classes(Field request) {
-    Field arrivals = field_member(request, "arrivals");
-    if (field_present(field_member(request, "classes")) || json_object_size(arrivals.json) == 0 ||
-        json_object_get(arrivals.json, "high") != NULL ||
-        json_object_get(arrivals.json, "low") != NULL) {
-        return;
-    }
-    const char *key = json_object_iter_key(json_object_iter(arrivals.json));
-    if (json_object_get(arrivals.json, "type") == NULL &&
-        json_is_object(json_object_get(arrivals.json, key))) {
-        field_reject(field_member(arrivals, key),
-                     "The classes are \"high\" and \"low\". For names of your own, list them in "
-                     "\"classes\", highest priority first.");
-    }
-}
-
-bool describes_one_class(Field arrivals) {
-    const json_t *type = json_object_get(arrivals.json, "type");
-    return json_is_string(type) && !field_is_word(field_member(arrivals, "type"), "mmap");
-}
-
-Classes read_classes(Field request, bool one_allowed) {
-    Field array = field_member(request, "classes");
-    if (!field_present(array)) {
-        bool one = one_allowed && describes_one_class(field_member(request, "arrivals"));
-        return one ? (Classes){1, {"default", NULL}} : HIGH_AND_LOW;
-    }
-    size_t count = field_length(array, one_allowed ? 1 : 2, MAX_CLASSES);
-    Classes classes = {0};
-    for (; classes.count < count; classes.count++) {
-        classes.names[classes.count] = read_name(field_item(array, classes.count), &classes);
-    }
-    return classes;
-}
-
 /* A description that lacks its `type` has numbers where a class would have an object. */
 static bool holds_an_object(json_t *object) {
     const char *key = NULL;
@@ -65,6 +29,46 @@ static bool holds_an_object(json_t *object) {
         }
     }
     return false;
+}
+
+static bool describes_one_class(Field arrivals) {
+    const json_t *type = json_object_get(arrivals.json, "type");
+    return json_is_string(type) && !field_is_word(field_member(arrivals, "type"), "mmap");
+}
+
+bool is_given_by_class(Field field) {
+    return json_object_get(field.json, "type") == NULL && holds_an_object(field.json);
+}
+
+static Classes classes_of_arrivals(Field arrivals) {
+    if (describes_one_class(arrivals)) {
+        return ONE_CLASS;
+    }
+    if (!is_given_by_class(arrivals) || field_has_either(arrivals, "high", "low")) {
+        return HIGH_AND_LOW;
+    }
+    const char *key = json_object_iter_key(json_object_iter(arrivals.json));
+    Field first = field_member(arrivals, key);
+    /* The keys of an object have no order, so they cannot stand for the order of priority. */
+    if (json_object_size(arrivals.json) > 1) {
+        field_reject(first,
+                     "The classes are \"high\" and \"low\". For names of your own, list them in "
+                     "\"classes\", highest priority first.");
+    }
+    return (Classes){1, {read_name(field_standing_for(first, json_string(key)), &(Classes){0})}};
+}
+
+Classes read_classes(Field request) {
+    Field array = field_member(request, "classes");
+    if (!field_present(array)) {
+        return classes_of_arrivals(field_member(request, "arrivals"));
+    }
+    size_t count = field_length(array, 1, MAX_CLASSES);
+    Classes classes = {0};
+    for (; classes.count < count; classes.count++) {
+        classes.names[classes.count] = read_name(field_item(array, classes.count), &classes);
+    }
+    return classes;
 }
 
 static bool names_a_class(json_t *object, const Classes *classes) {

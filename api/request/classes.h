@@ -10,16 +10,14 @@ typedef struct {
 } Classes;
 
 #define HIGH_AND_LOW ((Classes){2, {"high", "low", NULL}})
+#define ONE_CLASS ((Classes){1, {"default", NULL}})
 
-/* The request's `classes`. Without them: high and low, or, where one class is allowed and the
- * arrivals describe one, "default". */
-Classes read_classes(Field request, bool one_allowed);
+/* The request's `classes`. Without them: the one class that the arrivals describe, or high and low.
+ */
+Classes read_classes(Field request);
 
-/* Rejects arrivals under names of the user's own when `classes` does not give their order. */
-void require_named_classes(Field request);
-
-/* Whether `arrivals` is one description of one class, as in a request for mmpp-fifo. */
-bool describes_one_class(Field arrivals);
+/* Whether `field` holds descriptions under names. */
+bool is_given_by_class(Field field);
 
 /* Whether `field` is one description, rather than one for each class. Checks the classes' keys. */
 bool is_single_description(Field field, const Classes *classes);

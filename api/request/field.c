@@ -1,13 +1,42 @@
 #include "api/request/field.h"
 
-#include "api/request/vocabulary.h"
-#include "api/text.h"
-
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+
+bool pointer_contains(const char *outer, const char *inner) {
+    size_t length = strlen(outer);
+    return strncmp(outer, inner, length) == 0 && (inner[length] == '\0' || inner[length] == '/');
+}
+
+/* Keeps a fault, unless it lies at or within a field that is already listed. With a `detail` of "",
+ * only hides the faults that come later at that field. */
+static void faults_add(Faults *faults, const char *pointer, const char *detail) {
+    faults->seen++;
+    for (size_t i = 0; i < faults->count; i++) {
+        if (pointer_contains(faults->kept[i].pointer, pointer)) {
+            return;
+        }
+    }
+    if (faults->count < COUNT_OF(faults->kept) && strlen(pointer) < FAULT_POINTER_BYTES) {
+        Fault *fault = &faults->kept[faults->count++];
+        snprintf(fault->pointer, sizeof fault->pointer, "%s", pointer);
+        snprintf(fault->detail, sizeof fault->detail, "%s", detail);
+    }
+}
+
+/* Whether a fault is kept at the field, within it, or around it. */
+static bool faults_touch(const Faults *faults, const char *pointer) {
+    for (const Fault *fault = faults->kept; fault < faults->kept + faults->count; fault++) {
+        if (pointer_contains(fault->pointer, pointer) ||
+            pointer_contains(pointer, fault->pointer)) {
+            return true;
+        }
+    }
+    return false;
+}
 
 /* A review of thousands of bad entries stops here. */
 enum { MAX_FAULTS_SEEN = 500 };
@@ -168,10 +197,10 @@ typedef struct {
     Field field;
     void (*read)(Field field, void *context);
     void *context;
-} Attempt;
+} FieldAttempt;
 
 static void run_attempt(Job *job, void *context) {
-    const Attempt *attempt = context;
+    const FieldAttempt *attempt = context;
     job_checkpoint(job);
     attempt->read(attempt->field, attempt->context);
 }
@@ -184,8 +213,8 @@ bool field_attempt(Field field, void (*read)(Field field, void *context), void *
     }
     Job *job = field_job(field);
     size_t before = faults->seen;
-    JobStatus status = json_job_run(job, run_attempt, &(Attempt){field, read, context});
-    if (status == JOB_NO_MEMORY || status == JOB_DEADLINE) {
+    JobStatus status = json_job_run(job, run_attempt, &(FieldAttempt){field, read, context});
+    if (job_status_is_fatal(status)) {
         job_fail(job, status, "%s", job->detail);
     }
     /* After a fault, a check across fields may have met a stand-in. */
@@ -205,6 +234,10 @@ static bool listed(const char *word, const char *const *words) {
 }
 
 void field_check_keys(Field object, const char *const *known) {
+    field_check_keys_with(object, known, NULL);
+}
+
+void field_check_keys_with(Field object, const char *const *known, HomeOfWord *home) {
     Job *job = field_job(object);
     if (!json_is_object(object.json)) {
         field_flag_expected(object,
@@ -214,7 +247,7 @@ void field_check_keys(Field object, const char *const *known) {
     json_t *value = NULL;
     json_object_foreach(object.json, key, value) {
         if (!json_is_null(value) && !listed(key, known)) {
-            Suggestion suggestion = vocabulary_suggest(job, key, known);
+            Suggestion suggestion = vocabulary_suggest(job, key, known, home);
             field_flag(field_member(object, key), "Unknown field %s.%s Allowed here: %s.",
                        text_quote(job, key), suggestion.advice, text_choices(job, known));
             if (suggestion.meant != NULL &&
@@ -336,7 +369,7 @@ size_t field_word(Field field, const char *const *words) {
     if (json_is_string(field.json)) {
         field_flag(field, "Found %s; expected %s.%s", field_describe(field),
                    text_choices(job, words),
-                   vocabulary_suggest(job, json_string_value(field.json), words).advice);
+                   vocabulary_suggest(job, json_string_value(field.json), words, NULL).advice);
     } else {
         field_flag_expected(field, text_choices(job, words));
     }

@@ -6,13 +6,30 @@
 #pragma once
 
 #include "api/json_job.h"
-#include "api/request/faults.h"
+#include "api/request/vocabulary.h"
+#include "api/text.h"
+#include "solvers/core/job.h"
 
 #include <math.h>
 #include <stdint.h>
 
-/* A list of names that ends with NULL. */
-#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
+/* The list of a refused request's bad fields. */
+enum { MAX_FAULTS = 20, FAULT_POINTER_BYTES = 400 };
+
+typedef struct {
+    char pointer[FAULT_POINTER_BYTES];
+    char detail[DETAIL_BYTES]; /* "" for a field whose faults follow from another's */
+} Fault;
+
+/* Holds its own text, since readers rewind the arena. */
+typedef struct {
+    size_t seen; /* with those that were not kept */
+    size_t count;
+    Fault kept[2 * MAX_FAULTS];
+} Faults;
+
+/* Whether the pointer `outer` is `inner`, or names something that holds it. */
+bool pointer_contains(const char *outer, const char *inner);
 
 typedef struct FieldPath FieldPath;
 
@@ -20,9 +37,7 @@ typedef struct {
     Job *job;
     const json_t *watched; /* a value whose kind sweeps and sizing need to learn; may be NULL */
     bool watched_is_whole; /* it was read as a whole number */
-    uint64_t
-        places_key; /* equal for two requests whose queue limits come to the same places; or 0 */
-    Faults *faults; /* NULL unless under review */
+    Faults *faults;        /* NULL unless under review */
     const char *load_note; /* how reading raised the load, for an unstable refusal; may be NULL */
 } Reading;
 
@@ -93,6 +108,7 @@ bool field_attempt(Field field, void (*read)(Field field, void *context), void *
 
 /* Requires an object with no key outside `known`. */
 void field_check_keys(Field object, const char *const *known);
+void field_check_keys_with(Field object, const char *const *known, HomeOfWord *home);
 
 /* Requires an array. Longer than `max` is model-too-large. */
 size_t field_length(Field array, size_t min, size_t max);

@@ -11,7 +11,7 @@ Link read_link(Field request, bool slotted) {
     field_check_keys(field,
                      slotted ? NAMES("rate", "slot_bytes", "overhead") : NAMES("rate", "overhead"));
     Field rate = field_member(field, "rate");
-    Measure measure =
+    Amount measure =
         read_measure(rate, IN_UNITS(UNIT_BIT_RATE), "a bit rate such as \"100 Mbit/s\"");
     if (!(measure.value >= 1e-3 && measure.value <= 1e18)) {
         field_flag_expected(rate, "a bit rate from 0.001 to 1e18 bit/s");
@@ -56,15 +56,15 @@ double link_slot_payload(const Link *link, Field request) {
                                                    : link->slot_bytes;
 }
 
-static Measure read_linked_measure(Field field, const Link *link, unsigned dimensions,
-                                   const char *expected) {
-    Measure measure = read_measure(field, dimensions, expected);
+static Amount read_linked_measure(Field field, const Link *link, unsigned dimensions,
+                                  const char *expected) {
+    Amount measure = read_measure(field, dimensions, expected);
     if (measure.dimension != UNIT_NONE && !link->present) {
         field_flag(field,
                    "The unit %s needs a link: add \"link\": {\"rate\": \"100 Mbit/s\"}, "
                    "or write a bare number.",
                    text_quote(field_job(field), measure.unit));
-        return (Measure){UNIT_NONE, 1, ""};
+        return (Amount){UNIT_NONE, 1, ""};
     }
     return measure;
 }
@@ -103,7 +103,7 @@ double read_rate(Field field, const Link *link, double mean_packet_bytes, Range 
         dimensions |= IN_UNITS(UNIT_BIT_RATE) | IN_UNITS(UNIT_PERCENT);
         expected = link->present ? "a rate such as \"2 Mbit/s\", \"500 pps\" or \"60%\"" : expected;
     }
-    Measure measure = read_linked_measure(field, link, dimensions, expected);
+    Amount measure = read_linked_measure(field, link, dimensions, expected);
     if (measure.dimension == UNIT_PERCENT) {
         measure.value = measure.value * link->bits_per_second / 100;
     }
@@ -116,9 +116,33 @@ double read_rate(Field field, const Link *link, double mean_packet_bytes, Range 
 }
 
 double read_time(Field field, const Link *link, Range range) {
-    Measure measure = read_linked_measure(field, link, IN_UNITS(UNIT_TIME),
-                                          link->present ? "a time such as \"20 ms\"" : "a time");
+    Amount measure = read_linked_measure(field, link, IN_UNITS(UNIT_TIME),
+                                         link->present ? "a time such as \"20 ms\"" : "a time");
     double time = measure.value / link->unit_seconds;
     return within(field, link, link->slot_bytes > 0 ? snap_to_whole(time) : time, range,
                   link->present ? "a time in seconds" : "a time", "slots");
+}
+
+Field size_description(Field field, const Link *link) {
+    if (json_is_object(field.json)) {
+        return field;
+    }
+    if (!link->present) {
+        field_expected(field, "an object with a type, such as {\"type\": \"exponential\", "
+                              "\"mean\": 0.1}");
+    }
+    if (field_is_word(field, "imix")) {
+        return field_standing_for(field, json_pack("{sss[iii]s[iii]}", "type", "discrete", "values",
+                                                   40, 576, 1500, "weights", 7, 4, 1));
+    }
+    read_measure(field, IN_UNITS(UNIT_BYTES),
+                 "a size in bytes, \"imix\", or an object with a type");
+    return field_standing_for(field,
+                              json_pack("{sssO}", "type", "deterministic", "mean", field.json));
+}
+
+size_t size_type(Field description, const char *const *types) {
+    Field type = field_member(description, "type");
+    bool one_size = field_is_word(type, "fixed") || field_is_word(type, "constant");
+    return one_size ? 0 : field_word(type, types);
 }

@@ -1,15 +1,9 @@
-/* The link, which turns rates, times and sizes in real units into the model's own. */
+/* The link, which turns rates, times and sizes in real units into the model's own. The
+ * continuous and the slotted readers share it. */
 #pragma once
 
 #include "api/request/field.h"
-
-typedef struct {
-    bool present;
-    double bits_per_second;
-    double overhead_bytes; /* framing that each packet adds on the wire */
-    double slot_bytes;     /* slotted models only */
-    double unit_seconds;   /* the model's unit of time: one second, or one slot; 1 without a link */
-} Link;
+#include "solvers/port/port.h"
 
 Link read_link(Field request, bool slotted);
 
@@ -26,3 +20,11 @@ double link_slot_payload(const Link *link, Field request);
 
 /* In the model's unit of time. */
 double read_time(Field field, const Link *link, Range range);
+
+/* One class's description as an object with a type. On a link, a bare size and "imix" stand for
+ * such objects. */
+Field size_description(Field field, const Link *link);
+
+/* The index of the description's type in `types`, where "deterministic" comes first and is also
+ * called "fixed" or "constant". */
+size_t size_type(Field description, const char *const *types);

@@ -137,14 +137,13 @@ static void flag_unit(Field field, const char *name, unsigned dimensions) {
     }
 }
 
-Measure read_measure(Field field, unsigned dimensions, const char *expected) {
+Amount read_measure(Field field, unsigned dimensions, const char *expected) {
     Job *job = field_job(field);
     double number = 0;
     const char *rest =
         json_is_string(field.json) ? number_parse(json_string_value(field.json), &number) : NULL;
     if (rest == NULL || *rest == '\0') {
-        return (Measure){UNIT_NONE, field_number(field, (Range){-INFINITY, INFINITY, expected}),
-                         ""};
+        return (Amount){UNIT_NONE, field_number(field, (Range){-INFINITY, INFINITY, expected}), ""};
     }
     char *name = text_format(job, "%s", rest);
     for (size_t end = strlen(name); end > 1 && strchr(" \t\r\n", name[end - 1]) != NULL; end--) {
@@ -160,9 +159,9 @@ Measure read_measure(Field field, unsigned dimensions, const char *expected) {
         field_flag(field, "The unit %s makes this %s; expected %s.", text_quote(job, name),
                    DIMENSIONS[unit.dimension].noun, expected);
     } else {
-        return (Measure){unit.dimension, number * unit.factor + 0.0, name};
+        return (Amount){unit.dimension, number * unit.factor + 0.0, name};
     }
-    return (Measure){UNIT_NONE, 1, ""};
+    return (Amount){UNIT_NONE, 1, ""};
 }
 
 const char *expected_magnitude(Job *job, const char *noun, bool positive, double value) {

@@ -22,11 +22,11 @@ typedef struct {
     Dimension dimension;
     double value;     /* in the dimension's own unit */
     const char *unit; /* as written; "" for a bare number */
-} Measure;
+} Amount;
 
 /* A bare number, or one with a unit of the given dimensions. Refusals speak of those dimensions
  * only, and end with "expected `expected`". */
-Measure read_measure(Field field, unsigned dimensions, const char *expected);
+Amount read_measure(Field field, unsigned dimensions, const char *expected);
 
 /* A size from 0 to 1e30, or above 0 when `positive`. A bare number is bytes. */
 double read_bytes(Field field, bool positive);

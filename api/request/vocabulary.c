@@ -1,6 +1,5 @@
 #include "api/request/vocabulary.h"
 
-#include "api/models.h"
 #include "api/text.h"
 
 #include <string.h>
@@ -27,7 +26,6 @@ static const struct {
     {"fifo", NAMES("fcfs", "pfifo")},
     {"shares", NAMES("weights", "wfq", "drr", "wrr", "cbwfq")},
     {"policer", NAMES("police", "cir", "token_bucket", "rate_limit")},
-    {"periodic", NAMES("cbr", "constant", "fixed", "deterministic")},
     {"on-off", NAMES("bursty", "vbr", "ipp")},
     {"delay", NAMES("latency", "sojourn")},
     {"mean", NAMES("average", "avg", "value", "size", "bytes")},
@@ -47,8 +45,7 @@ static const struct {
     const char *advice;
 } ELSEWHERE[] = {
     {"poisson", NAMES("cbr", "periodic", "constant", "fixed", "deterministic"),
-     "Evenly spaced packets are \"periodic\" arrivals, which need the model simulated-port."},
-    {"peak_rate", NAMES("spacing", "pareto_shape"), "It needs the model simulated-port."},
+     "Evenly spaced packets are \"periodic\" arrivals, which the model simulated-port solves."},
     {"arrivals", NAMES("shares", "share", "weights", "wfq", "drr", "wrr", "cbwfq"), SHARES},
     {"non-preemptive", NAMES("wfq", "drr", "wrr", "dwrr", "cbwfq", "round-robin"), SHARES},
     {"arrivals", NAMES("policer", "police", "cir", "token_bucket", "rate_limit"),
@@ -70,17 +67,10 @@ static const struct {
     {"overhead", NAMES("slot_bytes"), "Only the slotted models have slots; leave it out."},
 };
 
-static bool is_among(const char *text, const char *const *words) {
-    while (*words != NULL && !text_same_word(text, *words)) {
-        words++;
-    }
-    return *words != NULL;
-}
-
 static bool is_synonym(const char *text, const char *word) {
     for (size_t i = 0; i < COUNT_OF(SYNONYMS); i++) {
         if (strcmp(SYNONYMS[i].word, word) == 0) {
-            return is_among(text, SYNONYMS[i].names);
+            return text_is_among(text, SYNONYMS[i].names);
         }
     }
     return false;
@@ -90,40 +80,26 @@ bool vocabulary_means(const char *text, const char *word) {
     return is_synonym(text, word) || text_close_word(text, NAMES(word)) != NULL;
 }
 
-/* For a key of a request itself, the models that take it; NULL when there are none. */
-static const char *models_with_field(Job *job, const char *key, const char *const *known) {
-    const char **names = job_alloc(job, model_count() + 1, sizeof *names);
-    size_t count = 0;
-    bool of_request = false;
-    for (size_t i = 0; i < model_count(); i++) {
-        of_request |= model_at(i)->fields == known;
-        if (is_among(key, model_at(i)->fields)) {
-            names[count++] = model_at(i)->name;
-        }
-    }
-    return of_request && count > 0 ? text_choices(job, names) : NULL;
-}
-
 /* For a word that has a meaning, though not here. `advice` is NULL for any other. */
-static Suggestion suggest_by_meaning(Job *job, const char *text, const char *const *known) {
+static Suggestion suggest_by_meaning(Job *job, const char *text, const char *const *known,
+                                     HomeOfWord *home) {
     for (const char *const *word = known; *word != NULL; word++) {
         if (is_synonym(text, *word)) {
             return (Suggestion){*word, text_format(job, " Here that is called \"%s\".", *word)};
         }
     }
     for (size_t i = 0; i < COUNT_OF(ELSEWHERE); i++) {
-        if (is_among(ELSEWHERE[i].beside, known) && is_among(text, ELSEWHERE[i].names)) {
+        if (text_is_among(ELSEWHERE[i].beside, known) && text_is_among(text, ELSEWHERE[i].names)) {
             return (Suggestion){NULL, text_format(job, " %s", ELSEWHERE[i].advice)};
         }
     }
-    const char *models = models_with_field(job, text, known);
-    return (Suggestion){NULL, models == NULL ? NULL
-                                             : text_format(job, " It needs the model %s.", models)};
+    return (Suggestion){NULL, home == NULL ? NULL : home(job, text)};
 }
 
-Suggestion vocabulary_suggest(Job *job, const char *text, const char *const *known) {
+Suggestion vocabulary_suggest(Job *job, const char *text, const char *const *known,
+                              HomeOfWord *home) {
     Suggestion suggestion =
-        is_among(text, known) ? (Suggestion){0} : suggest_by_meaning(job, text, known);
+        text_is_among(text, known) ? (Suggestion){0} : suggest_by_meaning(job, text, known, home);
     if (suggestion.advice != NULL) {
         return suggestion;
     }

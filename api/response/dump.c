@@ -4,7 +4,31 @@
 
 #include <stdio.h>
 
-enum { ITEMS_PER_CHECKPOINT = 1024 };
+enum { FIRST_CAPACITY = 4096 };
+
+Buffer buffer_start(Job *job) {
+    return (Buffer){job, job_alloc(job, FIRST_CAPACITY, 1), 0, FIRST_CAPACITY};
+}
+
+void buffer_grow(Buffer *buffer, size_t size) {
+    buffer->capacity = 2 * (buffer->size + size);
+    buffer->bytes =
+        memcpy(job_alloc(buffer->job, buffer->capacity, 1), buffer->bytes, buffer->size);
+}
+
+enum { ITEMS_PER_CHECKPOINT = 1024, MAX_REPEATS = 8 /* more than a class has summaries */ };
+
+/* Where the text lies of objects that may stand twice. Copying it is far quicker than printing. */
+typedef struct {
+    size_t count;
+    struct {
+        const json_t *object;
+        size_t start;
+        size_t size;
+    } at[MAX_REPEATS];
+} Repeats;
+
+static void dump_value(Buffer *buffer, Repeats *repeats, const json_t *json);
 
 static void dump_escaped(Buffer *buffer, char byte) {
     static const char special[] = "\"\\\b\f\n\r\t";
@@ -38,7 +62,7 @@ static void dump_integer(Buffer *buffer, json_int_t value) {
     buffer->size += (size_t)(decimal_write_whole(room, magnitude) - room);
 }
 
-static void dump_array(Buffer *buffer, const json_t *array) {
+static void dump_array(Buffer *buffer, Repeats *repeats, const json_t *array) {
     buffer_add_text(buffer, "[");
     for (size_t i = 0, size = json_array_size(array); i < size; i++) {
         if (i > 0) {
@@ -48,17 +72,17 @@ static void dump_array(Buffer *buffer, const json_t *array) {
         if (i % ITEMS_PER_CHECKPOINT == ITEMS_PER_CHECKPOINT - 1 || json_is_array(item)) {
             job_checkpoint(buffer->job);
         }
-        dump_json(buffer, item);
+        dump_value(buffer, repeats, item);
     }
     buffer_add_text(buffer, "]");
 }
 
-static void dump_object(Buffer *buffer, json_t *object) {
+static void dump_members(Buffer *buffer, Repeats *repeats, json_t *object) {
     buffer_add_text(buffer, "{");
     for (void *member = json_object_iter(object); member != NULL;) {
         dump_string(buffer, json_object_iter_key(member), json_object_iter_key_len(member));
         buffer_add_text(buffer, ":");
-        dump_json(buffer, json_object_iter_value(member));
+        dump_value(buffer, repeats, json_object_iter_value(member));
         member = json_object_iter_next(object, member);
         if (member != NULL) {
             buffer_add_text(buffer, ",");
@@ -67,7 +91,23 @@ static void dump_object(Buffer *buffer, json_t *object) {
     buffer_add_text(buffer, "}");
 }
 
-void dump_json(Buffer *buffer, const json_t *json) {
+static void dump_object(Buffer *buffer, Repeats *repeats, json_t *object) {
+    for (size_t i = 0; i < repeats->count; i++) {
+        if (repeats->at[i].object == object) {
+            buffer_add(buffer, buffer->bytes + repeats->at[i].start, repeats->at[i].size);
+            return;
+        }
+    }
+    size_t start = buffer->size;
+    dump_members(buffer, repeats, object);
+    if (object->refcount > 1 && repeats->count < MAX_REPEATS) {
+        repeats->at[repeats->count].object = object;
+        repeats->at[repeats->count].start = start;
+        repeats->at[repeats->count++].size = buffer->size - start;
+    }
+}
+
+static void dump_value(Buffer *buffer, Repeats *repeats, const json_t *json) {
     if (json_is_real(json)) {
         char *room = buffer_room(buffer, DECIMAL_BYTES);
         buffer->size += (size_t)(decimal_write(room, json_real_value(json)) - room);
@@ -76,9 +116,9 @@ void dump_json(Buffer *buffer, const json_t *json) {
     } else if (json_is_string(json)) {
         dump_string(buffer, json_string_value(json), json_string_length(json));
     } else if (json_is_array(json)) {
-        dump_array(buffer, json);
+        dump_array(buffer, repeats, json);
     } else if (json_is_object(json)) {
-        dump_object(buffer, (json_t *)json); /* jansson's iterators take no const */
+        dump_object(buffer, repeats, (json_t *)json); /* jansson's iterators take no const */
     } else if (json != NULL) {
         buffer_add_text(buffer, json_is_null(json)   ? "null"
                                 : json_is_true(json) ? "true"
@@ -86,4 +126,8 @@ void dump_json(Buffer *buffer, const json_t *json) {
     } else {
         job_fail(buffer->job, JOB_NOT_CONVERGED, "The answer cannot be written as JSON.");
     }
+}
+
+void dump_json(Buffer *buffer, const json_t *json) {
+    dump_value(buffer, &(Repeats){0}, json);
 }

@@ -17,7 +17,7 @@ typedef enum {
     LAYOUT_MATRIX,       /* key/i/j */
     LAYOUT_BY_LEVEL,     /* key/p99 */
     LAYOUT_BY_THRESHOLD, /* group/i/key */
-} Layout;
+} FigureLayout;
 
 /* What must be computed for a figure, beyond moments. */
 typedef enum { NEEDS_MOMENTS, NEEDS_PERCENTILE, NEEDS_THRESHOLD, NEEDS_TABLE, NEEDS_JOINT } Need;
@@ -34,7 +34,7 @@ typedef struct {
     const char *key;
     FigureUnit unit;
     Values values;
-    Layout layout;
+    FigureLayout layout;
     Need need;
     bool whole;                /* written as an integer */
     unsigned comes_with;       /* bit q: it is found with the moments of Quantity q */

@@ -1,7 +1,36 @@
 #include "api/response/result.h"
 
 #include "api/response/figures.h"
-#include "api/response/warnings.h"
+#include "api/text.h"
+
+#include <string.h>
+
+/* Solvers know no field's or model's name, so their warnings get those here. */
+static const struct {
+    const char *code;
+    const char *advice;
+} ADVICE[] = {
+    {"short-run", " The number of packets is simulation.packets."},
+    {"approximate-limit", " The model simulated-port counts the bytes."},
+};
+
+json_t *write_warning(Job *job, const Warning *warning) {
+    const char *advice = "";
+    for (size_t i = 0; i < COUNT_OF(ADVICE); i++) {
+        advice = strcmp(ADVICE[i].code, warning->code) == 0 ? ADVICE[i].advice : advice;
+    }
+    const char *class_name = warning->class_name[0] == '\0' ? NULL : warning->class_name;
+    return json_pack("{ssss*ss}", "code", warning->code, "class", class_name, "detail",
+                     text_valid_utf8(job, text_format(job, "%s%s", warning->detail, advice)));
+}
+
+json_t *write_warnings(Job *job, size_t count, const Warning *warnings) {
+    json_t *array = json_array();
+    for (size_t i = 0; i < count; i++) {
+        json_array_append_new(array, write_warning(job, &warnings[i]));
+    }
+    return array;
+}
 
 typedef struct {
     Job *job;
@@ -150,7 +179,13 @@ json_t *write_result(Job *job, const Solved *solved) {
                  &result->flows[c]);
     }
     put_figures(writer, response, response_figures(solved));
-    put_summaries(writer, total, &result->flows[ALL_CLASSES]);
+    if (result->class_count == 1 && result->flows[0].confidence == NULL) {
+        /* An exact lone class is the total. */
+        json_object_update_missing(total,
+                                   object_at(object_at(response, "classes"), classes->names[0]));
+    } else {
+        put_summaries(writer, total, &result->flows[ALL_CLASSES]);
+    }
     json_t *diagnostics = object_at(response, "diagnostics");
     put(diagnostics, "method", json_string(result->method));
     put_reductions(diagnostics, classes, result);

@@ -5,7 +5,7 @@
 #include "api/text.h"
 
 /* In the order of their names. */
-typedef enum { BERNOULLI, POISSON, GEOMETRIC, BINOMIAL, DISCRETE, SWITCH, JOINT } Form;
+typedef enum { BERNOULLI, POISSON, GEOMETRIC, BINOMIAL, DISCRETE, SWITCH, JOINT } SlotArrivalsForm;
 
 double read_slot_rate(Field rate, const Link *link, double packet_bytes, double most) {
     const char *wording = text_format(field_job(rate), "a rate from 0 to %g packets a slot", most);
@@ -40,7 +40,7 @@ static Count read_listed_packets(Field object) {
 
 static Count read_class_packets(Field object, const Link *link, double packet_bytes) {
     Job *job = field_job(object);
-    Form form = field_word(field_member(object, "type"), NAMES(SLOT_CLASS_FORMS));
+    SlotArrivalsForm form = field_word(field_member(object, "type"), NAMES(SLOT_CLASS_FORMS));
     if (form == DISCRETE) {
         return read_listed_packets(object);
     }
@@ -105,7 +105,7 @@ SlotArrivals read_slot_arrivals(Field arrivals, const Link *link, const double p
     const Classes classes = HIGH_AND_LOW;
     if (is_single_description(arrivals, &classes)) {
         Field type = field_member(arrivals, "type");
-        Form form = field_word(type, NAMES(SLOT_CLASS_FORMS, "switch", "joint"));
+        SlotArrivalsForm form = field_word(type, NAMES(SLOT_CLASS_FORMS, "switch", "joint"));
         if (form != SWITCH && form != JOINT && !field_holds_fault(type)) {
             field_reject(type,
                          "Found %s, which describes one class. Give one description under "

@@ -2,17 +2,17 @@
 
 #include "api/request/arrays.h"
 #include "api/request/classes.h"
-#include "api/request/sizes.h"
+#include "api/request/link.h"
 #include "api/request/units.h"
 #include "api/text.h"
 
 /* In the order of their names. */
-typedef enum { DETERMINISTIC, GEOMETRIC, DISCRETE } Form;
+typedef enum { DETERMINISTIC, GEOMETRIC, DISCRETE } SlotSizeForm;
 
 typedef struct {
     Count slots;
     double mean_bytes; /* before rounding up to slots; 0 without a link */
-} Service;
+} SlotService;
 
 /* Less padding than this is within what a planner knows of the traffic. */
 static const double WARNED_PADDING = 0.02;
@@ -27,7 +27,7 @@ static double within_limit(Field field, const Link *link, double slots) {
 }
 
 /* Adds the size, times `weight`, to the service's mean_bytes. */
-static size_t read_slots(Field field, const Link *link, double weight, Service *service) {
+static size_t read_slots(Field field, const Link *link, double weight, SlotService *service) {
     if (!link->present) {
         return field_whole(field, 1, MAX_SERVICE_SLOTS);
     }
@@ -42,13 +42,13 @@ static size_t read_slots(Field field, const Link *link, double weight, Service *
         field, link, ceil((bytes + link->overhead_bytes) / link->slot_bytes * (1 - 1e-14)));
 }
 
-static Service read_listed(Field object, const Link *link) {
+static SlotService read_listed(Field object, const Link *link) {
     field_check_keys(object, NAMES("type", "values", "probabilities", "weights"));
     Field values = field_member(object, "values");
     size_t count = field_length(values, 1, MAX_SLOT_OUTCOMES);
     const double *probabilities = read_probabilities_or_weights(object, count);
     Atom *atoms = job_alloc(field_job(object), count, sizeof *atoms);
-    Service service = {0};
+    SlotService service = {0};
     for (size_t i = 0; i < count; i++) {
         atoms[i].value = read_slots(field_item(values, i), link, probabilities[i], &service);
         atoms[i].probability = probabilities[i];
@@ -59,7 +59,7 @@ static Service read_listed(Field object, const Link *link) {
 
 /* A size that is geometric in bytes stays geometric when it is rounded up to slots of whole bytes.
  */
-static Service read_geometric(Field field, const Link *link) {
+static SlotService read_geometric(Field field, const Link *link) {
     double mean = link->present
                       ? read_bytes(field, true)
                       : field_number(field, (Range){1, 1e30, "a mean of at least 1 slot"});
@@ -78,13 +78,13 @@ static Service read_geometric(Field field, const Link *link) {
         }
         slots = -1 / expm1(link->slot_bytes * log1p(-1 / mean));
     }
-    return (Service){count_geometric(field_job(field), 1, within_limit(field, link, slots)),
-                     link->present ? mean : 0};
+    return (SlotService){count_geometric(field_job(field), 1, within_limit(field, link, slots)),
+                         link->present ? mean : 0};
 }
 
-static Service read_service(Field field, const Link *link) {
+static SlotService read_service(Field field, const Link *link) {
     Field object = size_description(field, link);
-    Form form = size_type(object, NAMES("deterministic", "geometric", "discrete"));
+    SlotSizeForm form = size_type(object, NAMES("deterministic", "geometric", "discrete"));
     if (form == DISCRETE) {
         return read_listed(object, link);
     }
@@ -93,7 +93,7 @@ static Service read_service(Field field, const Link *link) {
     if (form == GEOMETRIC) {
         return read_geometric(mean, link);
     }
-    Service service = {0};
+    SlotService service = {0};
     size_t slots = read_slots(mean, link, 1, &service);
     service.slots = count_constant(field_job(object), slots);
     return service;
@@ -107,8 +107,8 @@ static void note_padding(Field request, const Link *link, const SlotTraffic *tra
     double total = 0;
     double padded_total = 0;
     for (size_t c = 0; c < 2; c++) {
-        double load =
-            traffic_rate(traffic, c) * (packet_bytes[c] + link->overhead_bytes) / link->slot_bytes;
+        double load = slot_traffic_rate(traffic, c) * (packet_bytes[c] + link->overhead_bytes) /
+                      link->slot_bytes;
         double padded = traffic_load(traffic, c);
         if (padded > (1 + WARNED_PADDING) * load * (1 + 1e-12)) {
             job_warn_about(
@@ -137,7 +137,7 @@ SlotTraffic read_slot_traffic(Field request, const Link *link) {
     Count services[2];
     double packet_bytes[2];
     for (size_t c = 0; c < 2; c++) {
-        Service service = read_service(size_for_class(field, &classes, c), link);
+        SlotService service = read_service(size_for_class(field, &classes, c), link);
         services[c] = service.slots;
         packet_bytes[c] = service.mean_bytes;
     }

@@ -7,10 +7,5 @@
 int command_serve(const Options *options);
 int command_health(const Options *options);
 
-/* The operands are the model and the request's file. */
-int command_solve(const Options *options);
-int command_sweep(const Options *options);
-int command_size(const Options *options);
-
-/* The operand is the capture. */
-int command_fit(const Options *options);
+/* The operands are the model, if the operation names one, and the file that holds its body. */
+int command_answer(const Options *options, Operation operation);

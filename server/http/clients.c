@@ -37,7 +37,7 @@ void client_close(Clients *clients, Client *client) {
     clients->count--;
 }
 
-void client_enter(Clients *clients, Client *client, Phase phase) {
+void client_enter(Clients *clients, Client *client, ClientPhase phase) {
     client->phase = phase;
     client->since = monotonic_seconds();
     TAILQ_REMOVE(&clients->open, client, link);

@@ -1,13 +1,13 @@
 /* Open connections, each with the one request that it is on. */
 #pragma once
 
-#include "server/http/etag.h"
 #include "server/http/routes.h"
 
 #include <microhttpd.h>
 #include <sys/queue.h>
 
 enum { MAX_REQUEST_ID_BYTES = 128 };
+enum { ETAG_BYTES = 32 };
 
 /* A connection goes round these in order; only solving passes through PHASE_SOLVING. */
 typedef enum {
@@ -16,7 +16,7 @@ typedef enum {
     PHASE_SOLVING,   /* suspended, while the pool has the request */
     PHASE_SOLVED,    /* resumed, until libmicrohttpd calls again */
     PHASE_SENDING,
-} Phase;
+} ClientPhase;
 
 typedef struct {
     char *bytes;
@@ -48,7 +48,7 @@ typedef struct {
 typedef struct Client {
     struct MHD_Connection *connection;
     int fd;
-    Phase phase;
+    ClientPhase phase;
     double since; /* when the phase began */
     bool dropped;
     Exchange exchange;
@@ -72,7 +72,7 @@ void clients_free(Clients *clients);
 Client *client_open(Clients *clients, struct MHD_Connection *connection);
 void client_close(Clients *clients, Client *client);
 
-void client_enter(Clients *clients, Client *client, Phase phase);
+void client_enter(Clients *clients, Client *client, ClientPhase phase);
 
 /* Shuts the socket; libmicrohttpd then closes the connection and calls back as usual. */
 void client_drop(Client *client);

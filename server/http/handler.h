@@ -1,4 +1,4 @@
-/* libmicrohttpd's callbacks: a request's path from its headers to its log line. */
+/* A request's life on the I/O thread, from its headers to its line in the log. */
 #pragma once
 
 #include "server/http/server.h"

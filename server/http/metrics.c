@@ -17,11 +17,11 @@ static const unsigned STATUSES[] = {
 typedef struct {
     size_t counts[COUNT_OF(BUCKETS) + 1]; /* not cumulative */
     double sum;
-} Histogram;
+} Durations;
 
 struct Metrics {
-    Histogram durations[ROUTE_COUNT];
-    size_t requests[][ROUTE_COUNT][COUNT_OF(STATUSES)]; /* by model, and last for none */
+    Durations durations[LABEL_COUNT];
+    size_t requests[][LABEL_COUNT][COUNT_OF(STATUSES)]; /* by model, and last for none */
 };
 
 Metrics *metrics_new(void) {
@@ -46,9 +46,10 @@ void metrics_record(Metrics *metrics, Target target, unsigned status, double sec
     while (bucket < COUNT_OF(BUCKETS) && seconds > BUCKETS[bucket]) {
         bucket++;
     }
-    metrics->requests[model][target.route][column]++;
-    metrics->durations[target.route].counts[bucket]++;
-    metrics->durations[target.route].sum += seconds;
+    size_t route = route_label_index(target);
+    metrics->requests[model][route][column]++;
+    metrics->durations[route].counts[bucket]++;
+    metrics->durations[route].sum += seconds;
 }
 
 /* Written twice: first with no room, to learn the size. */
@@ -56,9 +57,9 @@ typedef struct {
     char *bytes;
     size_t capacity;
     size_t size;
-} Text;
+} Exposition;
 
-PRINTF_LIKE(2) static void print(Text *text, const char *format, ...) {
+PRINTF_LIKE(2) static void print(Exposition *text, const char *format, ...) {
     bool room = text->size < text->capacity;
     va_list arguments;
     va_start(arguments, format);
@@ -67,14 +68,14 @@ PRINTF_LIKE(2) static void print(Text *text, const char *format, ...) {
     va_end(arguments);
 }
 
-static void print_heading(Text *text, const char *name, const char *type, const char *help) {
+static void print_heading(Exposition *text, const char *name, const char *type, const char *help) {
     print(text, "# HELP %s %s\n# TYPE %s %s\n", name, help, name, type);
 }
 
-static void print_requests(Text *text, const Metrics *metrics) {
+static void print_requests(Exposition *text, const Metrics *metrics) {
     const char *name = "prioq_requests_total";
     print_heading(text, name, "counter", "Finished requests.");
-    for (Route route = 0; route < ROUTE_COUNT; route++) {
+    for (size_t route = 0; route < LABEL_COUNT; route++) {
         for (size_t model = 0; model <= model_count(); model++) {
             for (size_t column = 0; column < COUNT_OF(STATUSES); column++) {
                 size_t count = metrics->requests[model][route][column];
@@ -88,11 +89,11 @@ static void print_requests(Text *text, const Metrics *metrics) {
     }
 }
 
-static void print_durations(Text *text, const Metrics *metrics) {
+static void print_durations(Exposition *text, const Metrics *metrics) {
     const char *name = "prioq_request_duration_seconds";
     print_heading(text, name, "histogram", "Time from a request's headers to its reply's end.");
-    for (Route route = 0; route < ROUTE_COUNT; route++) {
-        const Histogram *histogram = &metrics->durations[route];
+    for (size_t route = 0; route < LABEL_COUNT; route++) {
+        const Durations *histogram = &metrics->durations[route];
         const char *label = route_label(route);
         size_t count = 0;
         for (size_t i = 0; i < COUNT_OF(BUCKETS); i++) {
@@ -106,7 +107,8 @@ static void print_durations(Text *text, const Metrics *metrics) {
     }
 }
 
-static void print_all(Text *text, const Metrics *metrics, const Sample *samples, size_t count) {
+static void print_all(Exposition *text, const Metrics *metrics, const Sample *samples,
+                      size_t count) {
     print_requests(text, metrics);
     print_durations(text, metrics);
     for (size_t i = 0; i < count; i++) {
@@ -116,9 +118,9 @@ static void print_all(Text *text, const Metrics *metrics, const Sample *samples,
 }
 
 Reply metrics_reply(const Metrics *metrics, const Sample *samples, size_t sample_count) {
-    Text measured = {0};
+    Exposition measured = {0};
     print_all(&measured, metrics, samples, sample_count);
-    Text text = {malloc(measured.size + 1), measured.size + 1, 0};
+    Exposition text = {malloc(measured.size + 1), measured.size + 1, 0};
     if (text.bytes == NULL) {
         return refuse_without_memory();
     }

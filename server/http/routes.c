@@ -4,34 +4,27 @@
 
 extern const BundledFile page_files[];
 
-static const char *const LABELS[ROUTE_COUNT] = {
-    [OPERATION_SOLVE] = "/v1/solve/{model}",
-    [OPERATION_SWEEP] = "/v1/sweep/{model}",
-    [OPERATION_SIZE] = "/v1/size/{model}",
-    [ROUTE_FIT] = "/v1/fit",
-    [ROUTE_MODELS] = "/v1/models",
-    [ROUTE_OPENAPI] = "/openapi.json",
-    [ROUTE_HEALTH] = "/healthz",
-    [ROUTE_READY] = "/readyz",
-    [ROUTE_METRICS] = "/metrics",
-    [ROUTE_PAGE] = "/",
-    [ROUTE_REFERENCE] = "/docs",
-    [ROUTE_ASSET] = "/assets/{name}",
-    [ROUTE_UNKNOWN] = "unknown",
+static const char *const LABELS[ROUTE_OPERATION] = {
+    [ROUTE_MODELS] = "/v1/models", [ROUTE_OPENAPI] = "/openapi.json", [ROUTE_HEALTH] = "/healthz",
+    [ROUTE_READY] = "/readyz",     [ROUTE_METRICS] = "/metrics",      [ROUTE_PAGE] = "/",
+    [ROUTE_REFERENCE] = "/docs",   [ROUTE_ASSET] = "/assets/{name}",  [ROUTE_UNKNOWN] = "unknown",
 };
 
-static const char *const PAGES[ROUTE_COUNT] = {
+static const char *const PAGES[ROUTE_OPERATION] = {
     [ROUTE_PAGE] = "index.html",
     [ROUTE_REFERENCE] = "reference/index.html",
 };
 
-static Target target_of(Route route, const char *name) {
-    Target target = {.route = route};
-    if (route_names_model(route)) {
-        target.model = model_find(name);
-    } else if (PAGES[route] != NULL || route == ROUTE_ASSET) {
-        target.file = bundle_find(page_files, route == ROUTE_ASSET ? name : PAGES[route]);
-        target.route = target.file == NULL ? ROUTE_UNKNOWN : route;
+static Target target_of(size_t label, const char *name) {
+    if (label >= ROUTE_OPERATION) {
+        Operation operation = label - ROUTE_OPERATION;
+        return (Target){ROUTE_OPERATION, operation,
+                        .model = operation_kind(operation)->names_model ? model_find(name) : NULL};
+    }
+    Target target = {.route = label};
+    if (PAGES[label] != NULL || label == ROUTE_ASSET) {
+        target.file = bundle_find(page_files, label == ROUTE_ASSET ? name : PAGES[label]);
+        target.route = target.file == NULL ? ROUTE_UNKNOWN : target.route;
     }
     return target;
 }
@@ -52,35 +45,35 @@ Target route_find(const char *path) {
     if (strcmp(path, "/docs/") == 0) {
         return (Target){.route = ROUTE_REFERENCE, .moved_to = "../docs"};
     }
-    for (Route route = 0; route < ROUTE_UNKNOWN; route++) {
-        const char *label = LABELS[route];
+    for (size_t index = LABEL_COUNT; index-- > 0;) {
+        const char *label = route_label(index);
         size_t fixed = strcspn(label, "{");
         if (strncmp(path, label, fixed) == 0 && (label[fixed] == '{' || path[fixed] == '\0')) {
-            return target_of(route, path + fixed);
+            return target_of(index, path + fixed);
         }
     }
     return (Target){.route = ROUTE_UNKNOWN};
 }
 
-const char *route_label(Route route) {
-    return LABELS[route];
+size_t route_label_index(Target target) {
+    return target.route + (target.route == ROUTE_OPERATION ? target.operation : 0);
 }
 
-bool route_is_operation(Route route) {
-    return route < ROUTE_MODELS;
+const char *route_label(size_t index) {
+    return index < ROUTE_OPERATION ? LABELS[index] : operation_kind(index - ROUTE_OPERATION)->path;
 }
 
-bool route_names_model(Route route) {
-    return route < ROUTE_FIT;
+const OperationKind *route_operation(Target target) {
+    return target.route == ROUTE_OPERATION ? operation_kind(target.operation) : NULL;
 }
 
 bool route_allows(Route route, const char *method) {
-    return route_is_operation(route) ? strcmp(method, "POST") == 0
-                                     : strcmp(method, "GET") == 0 || strcmp(method, "HEAD") == 0;
+    return route == ROUTE_OPERATION ? strcmp(method, "POST") == 0
+                                    : strcmp(method, "GET") == 0 || strcmp(method, "HEAD") == 0;
 }
 
 const char *route_methods(Route route) {
-    return route_is_operation(route) ? "POST" : "GET, HEAD";
+    return route == ROUTE_OPERATION ? "POST" : "GET, HEAD";
 }
 
 const char *route_file_type(const BundledFile *file) {

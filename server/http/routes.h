@@ -4,9 +4,7 @@
 #include "api/api.h"
 #include "api/bundle.h"
 
-/* The first routes are the operations, in their order. */
 typedef enum {
-    ROUTE_FIT = OPERATION_COUNT,
     ROUTE_MODELS,
     ROUTE_OPENAPI,
     ROUTE_HEALTH,
@@ -16,11 +14,14 @@ typedef enum {
     ROUTE_REFERENCE,
     ROUTE_ASSET,
     ROUTE_UNKNOWN,
-    ROUTE_COUNT,
+    ROUTE_OPERATION, /* each row of the table of operations */
 } Route;
+
+enum { LABEL_COUNT = ROUTE_OPERATION + OPERATION_COUNT };
 
 typedef struct {
     Route route;
+    Operation operation;     /* of ROUTE_OPERATION */
     const Model *model;      /* of an operation; NULL when the name is unknown */
     const BundledFile *file; /* of a page or an asset */
     const char *moved_to;    /* where to ask instead, relative to the path; else NULL */
@@ -31,12 +32,12 @@ const char *route_path(const char *target);
 
 Target route_find(const char *path);
 
-/* The path, with a placeholder for the part that varies. */
-const char *route_label(Route route);
+/* A label is a route's path, with a placeholder for the part that varies. */
+size_t route_label_index(Target target);
+const char *route_label(size_t index);
 
-/* An operation takes a body, and a worker answers it. All but the fit name a model. */
-bool route_is_operation(Route route);
-bool route_names_model(Route route);
+/* An operation takes a body, and a worker answers it. NULL for any other route. */
+const OperationKind *route_operation(Target target);
 
 bool route_allows(Route route, const char *method);
 

@@ -1,21 +1,119 @@
 #include "server/http/solving.h"
 
-#include "server/http/accept.h"
+#include "api/call.h"
 #include "server/http/probe.h"
-#include "server/http/query.h"
 #include "server/http/upload.h"
 #include "server/refusals.h"
 
+#include <microhttpd.h>
+#include <stdbool.h>
 #include <stdlib.h>
+#include <string.h>
+
+/* The Accept header. */
+
+/* What the header says of one type: the most specific range that covers it decides. */
+typedef struct {
+    double quality;
+    size_t specificity; /* 0 when no range covers it */
+    const char *range;
+} Preference;
+
+static bool names(const char *range, const char *type) {
+    size_t length = strcspn(range, ",; \t");
+    return length == strlen(type) && strncasecmp(range, type, length) == 0;
+}
+
+static double quality(const char *range) {
+    for (range += strcspn(range, ",;"); *range == ';'; range += strcspn(range, ",;")) {
+        range += 1 + strspn(range + 1, " \t");
+        if (strncasecmp(range, "q=", 2) == 0) {
+            return strtod(range + 2, NULL);
+        }
+    }
+    return 1;
+}
+
+static Preference preference(const char *accept, const char *family, const char *type) {
+    Preference found = {0};
+    for (const char *range = accept; range != NULL; range = strchr(range, ',')) {
+        range += strspn(range, ", \t");
+        size_t specificity = names(range, type)     ? 3
+                             : names(range, family) ? 2
+                                                    : names(range, "*/*");
+        if (specificity > found.specificity) {
+            found = (Preference){quality(range), specificity, range};
+        }
+    }
+    return found;
+}
+
+/* Whether it ranks text/csv above JSON. A tie goes to the one named more exactly, then to the
+ * earlier. `accept` may be NULL. */
+static bool accept_prefers_csv(const char *accept) {
+    Preference csv = preference(accept, "text/*", "text/csv");
+    Preference json = preference(accept, "application/*", "application/json");
+    if (csv.quality != json.quality || csv.quality <= 0) {
+        return csv.quality > json.quality;
+    }
+    return csv.specificity != json.specificity ? csv.specificity > json.specificity
+                                               : csv.range < json.range;
+}
+
+/* A copy of a URL's parameters, which outlives its connection. */
+
+enum { MAX_QUERY_BYTES = 2048 };
+
+typedef struct {
+    size_t count;
+    Parameter parameters[MAX_PARAMETERS];
+    size_t used;
+    char text[MAX_QUERY_BYTES];
+} UrlQuery;
+
+typedef struct {
+    UrlQuery *query;
+    bool fits;
+} Copying;
+
+static const char *keep(UrlQuery *query, const char *text) {
+    char *copy = query->text + query->used;
+    query->used += (size_t)(stpcpy(copy, text) - copy) + 1;
+    return copy;
+}
+
+static enum MHD_Result copy_parameter(void *context, enum MHD_ValueKind kind, const char *name,
+                                      const char *value) {
+    (void)kind;
+    Copying *copying = context;
+    UrlQuery *query = copying->query;
+    if (value == NULL || value[0] == '\0') {
+        return MHD_YES;
+    }
+    copying->fits = query->count < MAX_PARAMETERS &&
+                    query->used + strlen(name) + strlen(value) + 2 <= sizeof query->text;
+    if (copying->fits) {
+        query->parameters[query->count++] = (Parameter){keep(query, name), keep(query, value)};
+    }
+    return copying->fits ? MHD_YES : MHD_NO;
+}
+
+/* Fills a zeroed query, leaving out what is empty, as a form's blank fields are. False when the
+ * parameters do not fit. */
+static bool query_copy(UrlQuery *query, struct MHD_Connection *connection) {
+    Copying copying = {query, true};
+    MHD_get_connection_values(connection, MHD_GET_ARGUMENT_KIND, copy_parameter, &copying);
+    return copying.fits;
+}
 
 /* A running solve has this long past the deadline to say for itself how far it got. */
 static const double GRACE_SECONDS = 0.04;
 
 /* Apart from its client, since a cancelled solve runs on until its next checkpoint. */
 typedef struct Solving {
-    Task task;    /* first, so that a Task is also its Solving */
-    Call call;    /* of a fit, only the body and the limits */
-    Query *query; /* of a fit, and NULL otherwise */
+    Task task; /* first, so that a Task is also its Solving */
+    Call call;
+    UrlQuery *query; /* NULL for an operation that takes no parameters */
     Body body;
     atomic_bool cancelled;
     Client *client; /* NULL once nobody waits; the worker never reads it */
@@ -24,19 +122,10 @@ typedef struct Solving {
     Reply reply;
 } Solving;
 
-static Reply answer_fit(const Call *call, const Query *query) {
-    CaptureInput input = {.bytes = call->body,
-                          .size = call->size,
-                          .max_packets = MAX_UPLOADED_PACKETS,
-                          .max_unpacked_bytes = MAX_UPLOADED_BYTES};
-    return api_fit(&(FitCall){input, query->count, query->parameters, call->limits});
-}
-
 static void run(Task *task) {
     Solving *solving = (Solving *)task;
     solving->started = monotonic_seconds();
-    solving->reply = solving->query != NULL ? answer_fit(&solving->call, solving->query)
-                                            : api_answer(&solving->call);
+    solving->reply = api_answer(&solving->call);
     solving->finished = monotonic_seconds();
 }
 
@@ -50,17 +139,17 @@ static void discard(Server *server, Solving *solving) {
 
 static Call call_of(const Server *server, const Client *client, const atomic_bool *cancelled) {
     const Exchange *exchange = &client->exchange;
-    Operation operation = (Operation)exchange->target.route;
-    bool sweep = operation == OPERATION_SWEEP;
     double deadline =
         fmin(exchange->arrival + server->options->deadline, server_last_deadline(server));
-    return (Call){.operation = operation,
+    return (Call){.operation = exchange->target.operation,
                   .model = exchange->target.model,
                   .body = exchange->body.size == 0 ? "" : exchange->body.bytes,
                   .size = exchange->body.size,
-                  .csv = sweep && accept_prefers_csv(client_header(client, "Accept")),
+                  .csv = accept_prefers_csv(client_header(client, "Accept")),
                   .limits = {server->options->memory_mib * MEBIBYTE, deadline, cancelled},
-                  .executor = sweep ? pool_executor(server->pool) : NULL};
+                  .executor = route_operation(exchange->target)->parallel
+                                  ? pool_executor(server->pool)
+                                  : NULL};
 }
 
 /* Returns a refusal, or a reply with status 0. */
@@ -72,8 +161,10 @@ static Reply keep_query(Solving *solving, const Client *client) {
     if (!query_copy(solving->query, client->connection)) {
         return refuse(PROBLEM_INVALID_MODEL,
                       "The URL has more than %d parameters, or more than %d bytes of them.",
-                      MAX_FIT_PARAMETERS, MAX_QUERY_BYTES);
+                      MAX_PARAMETERS, MAX_QUERY_BYTES);
     }
+    solving->call.parameter_count = solving->query->count;
+    solving->call.parameters = solving->query->parameters;
     return (Reply){0};
 }
 
@@ -90,7 +181,7 @@ void solving_start(Server *server, Client *client) {
     solving->client = client;
     solving->body = exchange->body;
     exchange->body = (Body){0};
-    if (exchange->target.route == ROUTE_FIT) {
+    if (!route_operation(exchange->target)->names_model) {
         exchange->reply = keep_query(solving, client);
         if (exchange->reply.status != 0) {
             discard(server, solving);

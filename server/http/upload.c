@@ -15,18 +15,23 @@ static size_t budget_for_large(const Server *server) {
 }
 
 size_t upload_limit(const Server *server, const Exchange *exchange) {
-    return exchange->target.route == ROUTE_FIT ? budget_for_large(server) : MAX_BODY_BYTES;
+    const OperationKind *kind = route_operation(exchange->target);
+    return kind == NULL               ? MAX_BODY_BYTES
+           : kind->max_body_bytes > 0 ? kind->max_body_bytes
+                                      : budget_for_large(server);
 }
 
 Reply upload_refuse_large(const Server *server, const Exchange *exchange) {
-    if (exchange->target.route != ROUTE_FIT) {
-        return refuse_large_body();
+    const OperationKind *kind = route_operation(exchange->target);
+    size_t limit = upload_limit(server, exchange);
+    if (kind == NULL || kind->max_body_bytes > 0) {
+        return refuse_large_body(limit);
     }
     return refuse(PROBLEM_BODY_TOO_LARGE,
-                  "The capture is longer than %.4g MiB, which is what --body-budget allows one "
-                  "upload. Compress it with gzip, or use the command \"prioq fit FILE\", which has "
+                  "The %s is longer than %.4g MiB, which is what --body-budget allows one "
+                  "upload. Compress it with gzip, or use the command \"prioq %s FILE\", which has "
                   "no limit.",
-                  (double)upload_limit(server, exchange) / MEBIBYTE);
+                  kind->body, (double)limit / MEBIBYTE, kind->name);
 }
 
 void upload_release(Server *server, Body *body) {
@@ -87,7 +92,7 @@ void upload_append(Server *server, Client *client, const char *bytes, size_t siz
     Exchange *exchange = &client->exchange;
     Body *body = &exchange->body;
     exchange->received += size;
-    if (exchange->reply.status != 0 || !route_is_operation(exchange->target.route)) {
+    if (exchange->reply.status != 0 || exchange->target.route != ROUTE_OPERATION) {
         return;
     }
     if (exchange->received > upload_limit(server, exchange)) {

@@ -12,14 +12,14 @@ static const double SWEEP_SLICE_SECONDS = 0.005;
 typedef TAILQ_HEAD(, Task) TaskList;
 
 /* One call of for_each, on its caller's stack. */
-typedef struct Sweep {
+typedef struct SharedLoop {
     void (*point)(void *context, size_t index);
     void *context;
     size_t count;
     size_t started;
     size_t finished;
-    TAILQ_ENTRY(Sweep) link;
-} Sweep;
+    TAILQ_ENTRY(SharedLoop) link;
+} SharedLoop;
 
 /* Static functions here that take the pool hold its lock, and drop it only to run a task. */
 struct Pool {
@@ -28,7 +28,7 @@ struct Pool {
     pthread_cond_t sweep_finished;
     TaskList queue;
     TaskList finished;
-    TAILQ_HEAD(, Sweep) sweeps; /* those with points yet to start */
+    TAILQ_HEAD(, SharedLoop) sweeps; /* those with points yet to start */
     PoolLoad load;
     size_t unfinished; /* tasks queued or running */
     size_t capacity;   /* the most that `unfinished` may be */
@@ -60,7 +60,7 @@ static void run_task(Pool *pool, Task *task) {
     }
 }
 
-static void run_point(Pool *pool, Sweep *sweep) {
+static void run_point(Pool *pool, SharedLoop *sweep) {
     size_t index = sweep->started++;
     TAILQ_REMOVE(&pool->sweeps, sweep, link);
     if (sweep->started < sweep->count) {
@@ -99,7 +99,7 @@ static void for_each(void *self, size_t count, void (*point)(void *context, size
         return;
     }
     Pool *pool = self;
-    Sweep sweep = {.point = point, .context = context, .count = count};
+    SharedLoop sweep = {.point = point, .context = context, .count = count};
     pthread_mutex_lock(&pool->lock);
     TAILQ_INSERT_TAIL(&pool->sweeps, &sweep, link);
     pthread_cond_broadcast(&pool->has_work);
@@ -122,7 +122,7 @@ static void *work(void *self) {
     pthread_mutex_lock(&pool->lock);
     while (!pool->stopping || !TAILQ_EMPTY(&pool->queue)) {
         Task *task = TAILQ_FIRST(&pool->queue);
-        Sweep *sweep = TAILQ_FIRST(&pool->sweeps);
+        SharedLoop *sweep = TAILQ_FIRST(&pool->sweeps);
         if (task == NULL && sweep == NULL) {
             pthread_cond_wait(&pool->has_work, &pool->lock);
             continue;

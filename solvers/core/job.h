@@ -27,6 +27,11 @@ typedef enum {
     JOB_DEADLINE,      /* out of time, or cancelled */
 } JobStatus;
 
+/* Whether a failure ends the whole request, rather than the one attempt that met it. */
+static inline bool job_status_is_fatal(JobStatus status) {
+    return status == JOB_DEADLINE || status == JOB_NO_MEMORY;
+}
+
 typedef struct {
     size_t memory_bytes;          /* the arena's cap */
     double deadline;              /* on the clock of monotonic_seconds; INFINITY for none */

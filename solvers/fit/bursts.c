@@ -7,13 +7,102 @@
  * which has one pole for each burst and one at mu, and one root before each pole. A root's row is
  * phi_0 = 1, phi_k = w_k / (1 - theta g_k T_k). With pi the phases' law and r their packet rates,
  *
- *     sum_j a_j phi_j mu / (mu - theta_j) = pi,    c_j = a_j (phi_j . r). */
+ *     sum_j a_j phi_j mu / (mu - theta_j) = pi,    c_j = a_j (phi_j . r).
+ *
+ * A burst delays packets less when it comes and goes at regular times.
+ * As a fluid, the backlog rises by B in a burst and can fall by A before the next, both Erlang with
+ * k stages. That is the E_k/E_k/1 queue, at load rho = E[B]/E[A]. In units of a stage of B, its
+ * decay rates are the roots with a positive real part of
+ *
+ *     (1 - s_j)(1 + s_j / rho) = exp(2 pi i j / k),    j = 0 .. k - 1.
+ *
+ * A packet that waits finds the backlog at a burst's start plus part of a burst, with transform
+ *
+ *     ((1 + s)^k - 1) / (k s)  prod_j s_j / (s_j + s),
+ *
+ * whose residues give the tail. With one stage it is exponential, with mean 1 / (1 - rho). */
 #include "solvers/fit/bursts.h"
 
-#include "solvers/fit/regular.h"
-
+#include <complex.h>
 #include <lapacke.h>
 #include <math.h>
+
+enum { MAX_TAIL_STEPS = 50 };
+
+/* The roots crowd together, and their terms cancel to about rho^k. Where that is below this, bursts
+ * hardly ever meet, and a higher load gives the same backlog. */
+static const double MOST_CANCELLATION = 1e-10;
+/* A percentile is taken as if at least this many times its tail had to wait. */
+static const double LEAST_WAITING = 2;
+static const double LAST_TAIL_STEP = 1e-6;
+
+typedef struct {
+    size_t count;
+    double complex decays[MAX_STAGES];
+    double complex weights[MAX_STAGES];
+} FluidBacklog;
+
+static FluidBacklog backlog_of(size_t stages, double rho) {
+    FluidBacklog backlog = {.count = stages};
+    double complex *decays = backlog.decays;
+    double half = (1 - rho) / 2;
+    for (size_t j = 0; j < stages; j++) {
+        double complex turn = cexp(2 * M_PI * I * (double)j / (double)stages);
+        decays[j] = half + csqrt(half * half + rho * (1 - turn));
+    }
+    for (size_t j = 0; j < stages; j++) {
+        double complex power = 1;
+        double complex product = 1;
+        for (size_t i = 0; i < stages; i++) {
+            power *= 1 - decays[j];
+            product *= i == j ? 1 : decays[i] / (decays[i] - decays[j]);
+        }
+        backlog.weights[j] = product * (1 - power) / ((double)stages * decays[j]);
+    }
+    return backlog;
+}
+
+/* The tail is log-concave, so Newton's method on its logarithm closes in from the right. */
+static double backlog_percentile(const FluidBacklog *backlog, double probability, double x) {
+    for (int step = 0; step < MAX_TAIL_STEPS; step++) {
+        double tail = 0;
+        double density = 0;
+        for (size_t j = 0; j < backlog->count; j++) {
+            double complex term = backlog->weights[j] * cexp(-backlog->decays[j] * x);
+            tail += creal(term);
+            density += creal(term * backlog->decays[j]);
+        }
+        double change = log(tail / probability) * tail / density;
+        x += change;
+        if (!(fabs(change) > LAST_TAIL_STEP * x)) {
+            break;
+        }
+    }
+    return x;
+}
+
+/* For a model with one burst: each figure's wait with its stages, over that with none. */
+static Delays regular_relief(const BurstModel *model, double load) {
+    Burst burst = model->bursts[0];
+    double base = burst_model_base_rate(model);
+    double rise = burst.share * (base * burst.rate - 1 / load);
+    double rho = rise > 0 ? rise / (1 / load - base) : 0;
+    double waiting = base * (burst.share * burst.rate + rho) / (1 + burst.share);
+    double least_rho = pow(MOST_CANCELLATION, 1 / (double)model->stages);
+    FluidBacklog backlog = backlog_of(model->stages, fmax(rho, least_rho));
+    double mean = 0;
+    for (size_t j = 0; j < backlog.count; j++) {
+        mean += creal(backlog.weights[j] / backlog.decays[j]);
+    }
+    double random_mean = (double)model->stages / (1 - rho);
+    Delays relief = {{[DELAY_MEAN] = mean / random_mean}};
+    for (size_t f = DELAY_P99; f < DELAY_FIGURES; f++) {
+        double probability = fmin(DELAY_TAILS[f] / waiting, 1 / LEAST_WAITING);
+        relief.of[f] =
+            backlog_percentile(&backlog, probability, 2 * mean) / (-log(probability) * random_mean);
+    }
+    return relief;
+}
 
 enum { PHASES = MAX_BURSTS + 1, MAX_STEPS = 100 };
 
@@ -30,7 +119,7 @@ typedef struct {
     double lengths[PHASES];
     double poles[PHASES];
     double mirrors[PHASES];
-} Phases;
+} BurstPhases;
 
 typedef struct {
     size_t count;
@@ -60,10 +149,10 @@ TrialLink trial_link(const SizeMix *sizes, double load) {
     return link;
 }
 
-static Phases phases_of(const BurstModel *model, const TrialLink *link) {
+static BurstPhases phases_of(const BurstModel *model, const TrialLink *link) {
     double base = burst_model_base_rate(model);
     double mu = 1 / (link->load * link->jump);
-    Phases phases = {model->count + 1, mu, {1}, {base}, {base / link->jump}, {0}, {mu}, {0}};
+    BurstPhases phases = {model->count + 1, mu, {1}, {base}, {base / link->jump}, {0}, {mu}, {0}};
     for (size_t k = 1; k < phases.count; k++) {
         Burst burst = model->bursts[k - 1];
         phases.shares[k] = burst.share;
@@ -79,7 +168,7 @@ static Phases phases_of(const BurstModel *model, const TrialLink *link) {
     return phases;
 }
 
-static double secular(const Phases *phases, double theta, double *slope) {
+static double secular(const BurstPhases *phases, double theta, double *slope) {
     double gain = 1 / (phases->mu - theta);
     double value = phases->lambda[0] * gain - 1;
     *slope = phases->lambda[0] * gain * gain;
@@ -95,7 +184,7 @@ static double secular(const Phases *phases, double theta, double *slope) {
 }
 
 /* Newton's method on f with the two poles divided out, and bisection where that leaves. */
-static double root_between(const Phases *phases, double left, double right, double theta) {
+static double root_between(const BurstPhases *phases, double left, double right, double theta) {
     double low = left;
     double high = right;
     for (int step = 0; step < MAX_STEPS; step++) {
@@ -116,7 +205,7 @@ static double root_between(const Phases *phases, double left, double right, doub
     return theta;
 }
 
-static void find_decays(const Phases *phases, double *decays) {
+static void find_decays(const BurstPhases *phases, double *decays) {
     double left = 0;
     for (size_t j = 0; j < phases->count; j++) {
         double right = phases->mu;
@@ -128,7 +217,7 @@ static void find_decays(const Phases *phases, double *decays) {
     }
 }
 
-static bool find_weights(const Phases *phases, Tail *tail) {
+static bool find_weights(const BurstPhases *phases, Tail *tail) {
     size_t count = phases->count;
     double system[PHASES][PHASES]; /* [root][phase], each phase divided by its share */
     double seen[PHASES] = {0};     /* phi_j . r */
@@ -213,7 +302,7 @@ static void find_percentiles(const Tail *wait, TrialLink *link) {
 }
 
 bool burst_model_delays(const BurstModel *model, TrialLink *link) {
-    Phases phases = phases_of(model, link);
+    BurstPhases phases = phases_of(model, link);
     find_decays(&phases, link->decays);
     Tail wait = {.count = phases.count, .decays = link->decays};
     if (!find_weights(&phases, &wait)) {

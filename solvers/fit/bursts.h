@@ -2,10 +2,10 @@
  * Time is in mean gaps between packets, so the mean rate is 1. */
 #pragma once
 
-#include "solvers/fit/delays.h"
+#include "solvers/fit/fifo_replay.h"
 #include "solvers/fit/sizes.h"
 
-enum { MAX_BURSTS = 4 };
+enum { MAX_BURSTS = 4, MAX_STAGES = 24 };
 
 typedef struct {
     double rate;   /* of packets, relative to the base's */

@@ -55,7 +55,7 @@ static double percentile(const uint32_t *counts, double allowed_beyond) {
     return bin_middle(bin);
 }
 
-void fifo_replay(Job *job, const Trace *trace, Stretch stretch, DscpSet set, size_t rate_count,
+void fifo_replay(Job *job, const Trace *trace, PacketRange stretch, DscpSet set, size_t rate_count,
                  const double *rates, FifoReplay *replays) {
     ArenaMark mark = arena_mark(&job->arena);
     Links *links = job_alloc(job, 1, sizeof *links);

@@ -1,8 +1,18 @@
-/* Replays packets through unbounded first-come, first-served links of many rates in one pass. */
+/* Replays packets through unbounded first-come, first-served links of many rates in one pass.
+ *
+ * The figures on which a model and a capture are compared. */
 #pragma once
 
-#include "solvers/fit/delays.h"
 #include "solvers/fit/trace.h"
+
+typedef enum { DELAY_MEAN, DELAY_P99, DELAY_P999, DELAY_FIGURES } DelayFigure;
+
+/* The probability beyond each percentile. */
+static const double DELAY_TAILS[DELAY_FIGURES] = {[DELAY_P99] = 0.01, [DELAY_P999] = 0.001};
+
+typedef struct {
+    double of[DELAY_FIGURES];
+} Delays;
 
 enum { MAX_REPLAY_RATES = 24 };
 
@@ -12,5 +22,5 @@ typedef struct {
 } FifoReplay;
 
 /* One replay for each rate, in bits a second. With no packets, the figures are NaN. */
-void fifo_replay(Job *job, const Trace *trace, Stretch stretch, DscpSet set, size_t rate_count,
+void fifo_replay(Job *job, const Trace *trace, PacketRange stretch, DscpSet set, size_t rate_count,
                  const double *rates, FifoReplay *replays);

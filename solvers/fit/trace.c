@@ -22,7 +22,7 @@ void trace_add(Job *job, Trace *trace, TracePacket packet) {
 
 /* Merges two ordered stretches that meet at `middle`. The second is never the longer, and only it
  * is set aside, so that the scratch is half of the trace at most. */
-static void merge(Job *job, Trace *trace, Stretch both, size_t middle, TracePacket *scratch) {
+static void merge(Job *job, Trace *trace, PacketRange both, size_t middle, TracePacket *scratch) {
     double latest = trace_at(trace, middle - 1)->time;
     size_t held = 0;
     while (middle + held < both.end && trace_at(trace, middle + held)->time < latest) {
@@ -50,7 +50,7 @@ static void sort_by_time(Job *job, Trace *trace) {
         job_checkpoint(job);
         for (size_t middle = width; middle < trace->count; middle += 2 * width) {
             size_t end = middle + width < trace->count ? middle + width : trace->count;
-            merge(job, trace, (Stretch){middle - width, end}, middle, scratch);
+            merge(job, trace, (PacketRange){middle - width, end}, middle, scratch);
         }
     }
     arena_rewind(&job->arena, mark);
@@ -100,7 +100,7 @@ Volume trace_volume(const Trace *trace, DscpSet set) {
 }
 
 size_t trace_count_before(const Trace *trace, double time) {
-    Stretch open = {0, trace->count};
+    PacketRange open = {0, trace->count};
     while (open.first < open.end) {
         size_t middle = open.first + (open.end - open.first) / 2;
         if (trace_at(trace, middle)->time < time) {

@@ -51,7 +51,7 @@ static inline TracePacket *trace_at(const Trace *trace, size_t index) {
 typedef struct {
     size_t first;
     size_t end;
-} Stretch;
+} PacketRange;
 
 void trace_add(Job *job, Trace *trace, TracePacket packet);
 

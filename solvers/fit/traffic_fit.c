@@ -3,9 +3,10 @@
 #include "solvers/fit/traffic_fit.h"
 
 #include "solvers/core/progress.h"
-#include "solvers/fit/regular.h"
 
 #include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 /* Links are planned for the middle loads; the others keep the model sound around them. */
 static const double FIRST_LOAD = 0.05;
@@ -120,7 +121,7 @@ static void replay_goals(Job *job, const Trace *trace, DscpSet set, ClassFit *fi
     for (size_t i = 0; i < goals->count; i++) {
         rates[i] = 8 * fit->volume.bytes / trace->seconds / goals->goals[i].link.load;
     }
-    fifo_replay(job, trace, (Stretch){0, trace->count}, set, goals->count, rates, replays);
+    fifo_replay(job, trace, (PacketRange){0, trace->count}, set, goals->count, rates, replays);
     for (size_t i = 0; i < goals->count; i++) {
         for (size_t f = 0; f < DELAY_FIGURES; f++) {
             goals->goals[i].wanted.of[f] = replays[i].delays.of[f] * fit->packet_rate;
@@ -223,37 +224,83 @@ bool traffic_fit_is_correctable(const TrafficFit *traffic, size_t class_index) {
 }
 
 /* What the goal at this load must be multiplied by, for the exact delays to meet the replay's. */
-static Delays factors_at(ClassFit *fit, Shortfall shortfall) {
+static Delays factors_at(ClassFit *fit, Correction correction) {
     Goal *goal = fit->goals.goals;
     for (Goal *other = goal; other < fit->goals.goals + fit->goals.count; other++) {
-        bool nearer = fabs(other->port_load - shortfall.port_load) <
-                      fabs(goal->port_load - shortfall.port_load);
+        bool nearer = fabs(other->port_load - correction.port_load) <
+                      fabs(goal->port_load - correction.port_load);
         goal = nearer ? other : goal;
     }
     burst_model_delays(&fit->model, &goal->link);
     const double *quick = goal->link.delays.of;
-    double p99 = shortfall.p99 * quick[DELAY_P99] / goal->wanted.of[DELAY_P99];
-    return (Delays){{shortfall.mean * quick[DELAY_MEAN] / goal->wanted.of[DELAY_MEAN], p99, p99}};
+    double p99 = correction.p99 * quick[DELAY_P99] / goal->wanted.of[DELAY_P99];
+    return (Delays){{correction.mean * quick[DELAY_MEAN] / goal->wanted.of[DELAY_MEAN], p99, p99}};
 }
 
-void class_fit_correct(Job *job, ClassFit *fit, size_t count, const Shortfall *shortfalls) {
+void class_fit_correct(Job *job, ClassFit *fit, size_t count, const Correction *corrections) {
     Delays *factors = job_alloc(job, count, sizeof *factors);
     for (size_t i = 0; i < count; i++) {
-        factors[i] = factors_at(fit, shortfalls[i]);
+        factors[i] = factors_at(fit, corrections[i]);
     }
     for (Goal *goal = fit->goals.goals; goal < fit->goals.goals + fit->goals.count; goal++) {
         size_t high = 0;
-        while (high + 1 < count && shortfalls[high].port_load < goal->port_load) {
+        while (high + 1 < count && corrections[high].port_load < goal->port_load) {
             high++;
         }
         size_t low = high > 0 ? high - 1 : 0;
-        double width = shortfalls[high].port_load - shortfalls[low].port_load;
+        double width = corrections[high].port_load - corrections[low].port_load;
         double along =
-            width > 0 ? fmin((goal->port_load - shortfalls[low].port_load) / width, 1) : 0;
+            width > 0 ? fmin((goal->port_load - corrections[low].port_load) / width, 1) : 0;
         for (size_t f = 0; f < DELAY_FIGURES; f++) {
             goal->wanted.of[f] *=
                 pow(factors[low].of[f], 1 - along) * pow(factors[high].of[f], along);
         }
     }
     fit->model = tune_again(job, &fit->goals, &fit->model).model;
+}
+
+double fit_rounded(double value) {
+    char text[32];
+    snprintf(text, sizeof text, "%.5e", value);
+    return strtod(text, NULL);
+}
+
+/* Phase 0 is the base, or its first stage. */
+FittedChain class_fit_chain(Job *job, const ClassFit *fit) {
+    const BurstModel *model = &fit->model;
+    size_t phases = burst_model_phases(model);
+    size_t stages = model->stages;
+    double base = burst_model_base_rate(model);
+    Matrix switches = matrix_zeros(job, phases, phases);
+    double *rates = job_doubles(job, phases);
+    rates[0] = base;
+    for (size_t k = 0; k < model->count && stages == 0; k++) {
+        Burst burst = model->bursts[k];
+        rates[k + 1] = base * burst.rate;
+        matrix_row(switches, k + 1)[0] = 1 / burst.length;
+        matrix_row(switches, 0)[k + 1] = burst.share / burst.length;
+    }
+    for (size_t i = 0; i < 2 * stages; i++) {
+        Burst burst = model->bursts[0];
+        rates[i] = i < stages ? base : base * burst.rate;
+        matrix_row(switches, i)[(i + 1) % phases] =
+            (i < stages ? burst.share : 1) * (double)stages / burst.length;
+    }
+    for (size_t i = 0; i < phases * phases; i++) {
+        switches.entries[i] = fit_rounded(fit->packet_rate * switches.entries[i]);
+    }
+    for (size_t i = 0; i < phases; i++) {
+        rates[i] = fit_rounded(fit->packet_rate * rates[i]);
+    }
+    matrix_balance_rows(switches);
+    return (FittedChain){switches, rates};
+}
+
+SizeMix class_fit_sizes(const ClassFit *fit) {
+    SizeMix sizes = fit->sizes;
+    for (size_t i = 0; i < sizes.count; i++) {
+        sizes.bytes[i] = fit_rounded(sizes.bytes[i]);
+        sizes.shares[i] = fit_rounded(sizes.shares[i]);
+    }
+    return sizes;
 }

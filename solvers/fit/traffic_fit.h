@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solvers/fit/tuning.h"
+#include "solvers/numerics/matrix.h"
 #include "solvers/result/output.h"
 
 /* Below this, a p99 rests on under ten packets, and the class is taken as Poisson. */
@@ -42,10 +43,23 @@ typedef struct {
     double port_load;
     double mean;
     double p99;
-} Shortfall;
+} Correction;
 
 /* Whether the class was tuned on less than the truth: it has stages, or classes above it. */
 bool traffic_fit_is_correctable(const TrafficFit *traffic, size_t class_index);
 
-/* Moves the class's goals by shortfalls at rising loads, and tunes it again. */
-void class_fit_correct(Job *job, ClassFit *fit, size_t count, const Shortfall *shortfalls);
+/* Moves the class's goals by corrections at rising loads, and tunes it again. */
+void class_fit_correct(Job *job, ClassFit *fit, size_t count, const Correction *corrections);
+
+/* To six digits, which is more than a capture can tell. */
+double fit_rounded(double value);
+
+/* A Markov-modulated Poisson process, in packets and changes of phase a second. */
+typedef struct {
+    Matrix generator;
+    const double *rates;
+} FittedChain;
+
+/* The class's traffic as it is handed out, and so as it is checked: rounded. */
+FittedChain class_fit_chain(Job *job, const ClassFit *fit);
+SizeMix class_fit_sizes(const ClassFit *fit);

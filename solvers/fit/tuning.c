@@ -41,7 +41,7 @@ typedef struct {
     Goals *goals;
     const BurstModel *form; /* how many bursts and stages */
     double start[MAX_UNKNOWNS];
-} Search;
+} Descent;
 
 static void write_burst(Burst burst, double *x) {
     x[0] = log(burst.rate);
@@ -58,7 +58,7 @@ static BurstModel model_at(const BurstModel *form, const double *x) {
 }
 
 static bool evaluate(void *context, const double *x, double *residuals) {
-    const Search *search = context;
+    const Descent *search = context;
     Goals *goals = search->goals;
     BurstModel model = model_at(search->form, x);
     double squares = 0;
@@ -85,7 +85,7 @@ static bool evaluate(void *context, const double *x, double *residuals) {
 }
 
 static Tuned descend(Job *job, Goals *goals, const BurstModel *start, size_t steps) {
-    Search search = {.goals = goals, .form = start};
+    Descent search = {.goals = goals, .form = start};
     double x[MAX_UNKNOWNS] = {0};
     double lower[MAX_UNKNOWNS];
     double upper[MAX_UNKNOWNS];

@@ -1,5 +1,7 @@
 #include "solvers/markov/skip_free.h"
 
+#include "solvers/markov/elimination.h"
+
 #include <string.h>
 
 /* G at some depth is this near G at half of it, so its own error is about the square. */
@@ -14,32 +16,6 @@ static const double TRIAL_OPERATIONS = 1e9;
 static const double PRODUCT_COST = 0.15;
 enum { LEVELS_PER_CHARGE = 16 };
 
-/* (I - moves)^-1, where row i of the moves sums to 1 - slack[i]. Destroys both. */
-static void invert_without_subtraction(Matrix moves, double *slack, Matrix inverse) {
-    size_t order = moves.rows;
-    for (size_t k = 0; k < order; k++) {
-        matrix_row(inverse, k)[k] = 1;
-    }
-    for (size_t k = order; k-- > 0;) {
-        double *row = matrix_row(moves, k);
-        double reciprocal = 1 / (slack[k] + vector_sum(k, row));
-        vector_scale(k, row, reciprocal);
-        vector_scale(order - k, matrix_row(inverse, k) + k, reciprocal);
-        for (size_t i = 0; i < k; i++) {
-            double entering = matrix_row(moves, i)[k];
-            vector_add(k, matrix_row(moves, i), entering, row);
-            vector_add(order - k, matrix_row(inverse, i) + k, entering, matrix_row(inverse, k) + k);
-            slack[i] += entering * reciprocal * slack[k];
-        }
-    }
-    for (size_t k = 1; k < order; k++) {
-        for (size_t j = 0; j < k; j++) {
-            vector_add(order, matrix_row(inverse, k), matrix_row(moves, k)[j],
-                       matrix_row(inverse, j));
-        }
-    }
-}
-
 static void eliminate_level(Job *job, SkipFree *chain, Matrix fall) {
     size_t phases = fall.rows;
     double *level = chain->levels[chain->depth++] = job_doubles(job, 2 * phases * phases);
@@ -47,8 +23,8 @@ static void eliminate_level(Job *job, SkipFree *chain, Matrix fall) {
     Matrix passage = {phases, phases, level};
     Matrix visits = {phases, phases, level + phases * phases};
     Matrix shorter = {chain->reach * phases, phases, chain->descents.entries};
-    invert_without_subtraction(matrix_product(job, chain->rises, shorter),
-                               matrix_row_sums(job, fall), visits);
+    elimination_invert(matrix_product(job, chain->rises, shorter), matrix_row_sums(job, fall),
+                       visits, NULL);
     matrix_add_product(passage, 1, visits, fall);
     memcpy(matrix_row(chain->descents, phases), matrix_product(job, shorter, passage).entries,
            shorter.rows * phases * sizeof(double));

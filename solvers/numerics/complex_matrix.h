@@ -1,4 +1,4 @@
-/* Dense complex matrices, stored by rows in a job's arena. */
+/* Dense complex matrices, stored by rows in a job's arena: products, solves and the Schur form. */
 #pragma once
 
 #include "solvers/numerics/complex_number.h"
@@ -39,4 +39,15 @@ static inline double complex cmatrix_dot(ComplexMatrix left, ComplexMatrix right
 
 /* The sum of complex_size over the entries. */
 double cmatrix_size(ComplexMatrix matrix);
-bool cmatrix_is_sparse(ComplexMatrix matrix);
+
+/* In place, and destroying `square`: the column becomes A^-1 column; the row, row A^-1. A
+ * singular matrix gives values that are not finite. */
+void cmatrix_solve_column(Job *job, ComplexMatrix square, double complex *column);
+void cmatrix_solve_row(Job *job, ComplexMatrix square, double complex *row);
+void cmatrix_invert(Job *job, ComplexMatrix square);
+
+/* The same for several columns at once. */
+void cmatrix_solve(ComplexMatrix square, ComplexMatrix right);
+
+/* Makes `square` upper triangular, T, and returns the unitary U with A = U T U*. */
+ComplexMatrix cmatrix_schur(Job *job, ComplexMatrix square);

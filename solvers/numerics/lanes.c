@@ -1,7 +1,7 @@
 #include "solvers/numerics/lanes.h"
 
 #include "solvers/numerics/complex_matrix.h"
-#include "solvers/numerics/kernel.h"
+#include "solvers/numerics/vector.h"
 
 #include <cblas.h>
 #include <string.h>

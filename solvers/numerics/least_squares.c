@@ -18,10 +18,11 @@ typedef struct {
     double *x;
     double *residuals;
     double cost;
-} Point;
+} Iterate;
 
-static Point point_at(Job *job, const LeastSquares *problem, const double *x) {
-    Point point = {job_doubles(job, problem->unknowns), job_doubles(job, problem->residuals), NAN};
+static Iterate point_at(Job *job, const LeastSquares *problem, const double *x) {
+    Iterate point = {job_doubles(job, problem->unknowns), job_doubles(job, problem->residuals),
+                     NAN};
     for (size_t i = 0; i < problem->unknowns; i++) {
         point.x[i] = fmin(fmax(x[i], problem->lower[i]), problem->upper[i]);
     }
@@ -33,7 +34,7 @@ static Point point_at(Job *job, const LeastSquares *problem, const double *x) {
 }
 
 /* J', with zeros for an unknown that cannot move. */
-static Matrix slopes_at(Job *job, const LeastSquares *problem, Point point) {
+static Matrix slopes_at(Job *job, const LeastSquares *problem, Iterate point) {
     size_t count = problem->residuals;
     Matrix slopes = matrix_zeros(job, problem->unknowns, count);
     for (size_t i = 0; i < problem->unknowns; i++) {
@@ -54,8 +55,8 @@ static Matrix slopes_at(Job *job, const LeastSquares *problem, Point point) {
     return slopes;
 }
 
-static Point damped_step(Job *job, const LeastSquares *problem, Point from, Matrix slopes,
-                         double damping) {
+static Iterate damped_step(Job *job, const LeastSquares *problem, Iterate from, Matrix slopes,
+                           double damping) {
     size_t order = problem->unknowns;
     Matrix normal = matrix_product(job, slopes, matrix_transpose(job, slopes));
     double *x = job_doubles(job, order);
@@ -73,12 +74,12 @@ static Point damped_step(Job *job, const LeastSquares *problem, Point from, Matr
 
 double least_squares_descend(Job *job, const LeastSquares *problem, size_t steps, double *x) {
     ArenaMark mark = arena_mark(&job->arena);
-    Point best = point_at(job, problem, x);
+    Iterate best = point_at(job, problem, x);
     double damping = FIRST_DAMPING;
     for (size_t step = 0; step < steps && isfinite(best.cost); step++) {
         job_checkpoint(job);
         Matrix slopes = slopes_at(job, problem, best);
-        Point next = damped_step(job, problem, best, slopes, damping);
+        Iterate next = damped_step(job, problem, best, slopes, damping);
         while (next.cost >= best.cost && damping < LAST_DAMPING) {
             damping *= DAMPING_FACTOR;
             next = damped_step(job, problem, best, slopes, damping);

@@ -69,7 +69,7 @@ typedef struct {
 
 typedef struct {
     const char *method;
-    size_t class_count; /* 0 for a single queue, whose one class is the total */
+    size_t class_count; /* priority_solve leaves 0 for one class, which it keeps as the total */
     Flow flows[ALL_CLASSES + 1];
     double utilization;
     Optional accuracy; /* the estimated relative error, of a model that was reduced */

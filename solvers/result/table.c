@@ -26,7 +26,7 @@ double table_tail(const Table *table, double k) {
     return table->tail[table->count - 1] * exp(-table->decay * (k - last));
 }
 
-double table_mass(const Table *table, size_t k) {
+static double table_mass(const Table *table, size_t k) {
     if (k < table->count) {
         return table->mass[k];
     }

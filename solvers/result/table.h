@@ -17,7 +17,6 @@ Table table_from_pmf(Job *job, size_t count, double *mass, double beyond);
 
 /* P(X > k) and P(X = k) for any whole k >= 0, inside the table or past it. */
 double table_tail(const Table *table, double k);
-double table_mass(const Table *table, size_t k);
 
 /* Whether `count` entries, past which `tail` is left, answer all of `output` by themselves. */
 bool table_suffices(const Output *output, size_t count, double tail);

@@ -1,5 +1,6 @@
 #include "solvers/simulation/engine.h"
 
+#include "solvers/simulation/policer.h"
 #include "solvers/simulation/scheduler.h"
 
 #include <math.h>
@@ -16,7 +17,7 @@ typedef struct {
 
 typedef struct {
     Policer policer;
-    Bucket bucket;
+    TokenBucket bucket;
     size_t queue;       /* the index of the one that it joins */
     size_t max_packets; /* that may wait there */
     double max_bytes;
@@ -41,26 +42,26 @@ struct Engine {
     ClassState classes[MAX_CLASSES];
 };
 
-Engine *engine_start(Job *job, const PortConfig *config, Tally *tallies) {
+Engine *engine_start(Job *job, const Port *port, Tally *tallies) {
     Engine *engine = job_alloc(job, 1, sizeof *engine);
     *engine = (Engine){.job = job,
                        .tallies = tallies,
-                       .class_count = config->class_count,
-                       .seconds_per_byte = 8 / config->bits_per_second,
-                       .overhead_bytes = config->overhead_bytes,
-                       .preemptive = config->order == ORDER_PREEMPTIVE,
+                       .class_count = port->leaf_count,
+                       .seconds_per_byte = 8 / port->link.bits_per_second,
+                       .overhead_bytes = port->link.overhead_bytes,
+                       .preemptive = port_root(port)->discipline == DISCIPLINE_PREEMPTIVE,
                        .wire.end = INFINITY};
-    for (size_t c = 0; c < config->class_count; c++) {
-        size_t queue = config->order == ORDER_FIFO ? 0 : c;
-        Room room = config->classes[queue].room;
+    for (size_t c = 0; c < port->leaf_count; c++) {
+        size_t queue = port_root(port)->discipline == DISCIPLINE_FIFO ? 0 : c;
+        QueueLimit limit = port_limit(port, c);
         engine->classes[c] = (ClassState){
-            .policer = config->classes[c].policer,
+            .policer = port->classes[c].policer,
             .queue = queue,
-            .max_packets = room.unit == ROOM_PACKETS ? (size_t)room.amount : SIZE_MAX,
-            .max_bytes = room.unit == ROOM_BYTES ? room.amount * (1 + BYTE_ROUNDING) : INFINITY};
+            .max_packets = limit.unit == LIMIT_PACKETS ? (size_t)limit.amount : SIZE_MAX,
+            .max_bytes = limit.unit == LIMIT_BYTES ? limit.amount * (1 + BYTE_ROUNDING) : INFINITY};
         engine->queues[c] = queue_empty(job);
-        engine->scheduler.quantum[c] = config->classes[c].quantum;
-        engine->scheduler.strict |= (unsigned)(config->classes[c].quantum == 0) << c;
+        engine->scheduler.quantum[c] = port_quantum(port, c);
+        engine->scheduler.strict |= (unsigned)(engine->scheduler.quantum[c] == 0) << c;
     }
     return engine;
 }

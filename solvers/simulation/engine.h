@@ -1,45 +1,21 @@
 /* One output port, packet by packet: policers, then queues, then a scheduler and the link.
  *
- *     Tally *tallies = job_alloc(job, config.class_count, sizeof *tallies);
- *     Engine *engine = engine_start(job, &config, tallies);
+ *     Tally *tallies = job_alloc(job, port->leaf_count, sizeof *tallies);
+ *     Engine *engine = engine_start(job, port, tallies);
  *     engine_offer(engine, count, packets);    as often as there are packets
  *     engine_drain(engine);
  *
  * A loss is tallied when the packet arrives, and a delay when it has been sent. */
 #pragma once
 
-#include "solvers/result/output.h"
-#include "solvers/simulation/policer.h"
+#include "solvers/port/port.h"
+#include "solvers/simulation/packet.h"
 #include "solvers/simulation/tally.h"
-
-typedef enum { ORDER_PRIORITY, ORDER_PREEMPTIVE, ORDER_FIFO } PortOrder;
-typedef enum { ROOM_UNBOUNDED, ROOM_PACKETS, ROOM_BYTES } RoomUnit;
-
-/* What may wait. The packet on the wire does not count, and an idle link takes any packet. */
-typedef struct {
-    RoomUnit unit;
-    double amount;
-} Room;
-
-/* Zeroed, a class has strict priority, no policer and no limit. */
-typedef struct {
-    Policer policer;
-    Room room;      /* under ORDER_FIFO, the first class's is shared by all */
-    double quantum; /* bytes a round of deficit round robin; only under ORDER_PRIORITY */
-} PortClass;
-
-typedef struct {
-    double bits_per_second;
-    double overhead_bytes; /* added on the wire; policers, limits and quanta do not count it */
-    PortOrder order;
-    size_t class_count;
-    PortClass classes[MAX_CLASSES]; /* highest priority first */
-} PortConfig;
 
 typedef struct Engine Engine;
 
-/* An idle port at time 0, with a tally for each class. It lives in the job's arena. */
-Engine *engine_start(Job *job, const PortConfig *config, Tally *tallies);
+/* An idle port at time 0, with a tally for each leaf. It lives in the job's arena. */
+Engine *engine_start(Job *job, const Port *port, Tally *tallies);
 
 /* Times must not fall, within a call or from one to the next. Honours the job's deadline. */
 void engine_offer(Engine *engine, size_t count, const Packet *packets);

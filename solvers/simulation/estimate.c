@@ -1,19 +1,185 @@
-/* Arrival rates are known, so a run is asked only what becomes of a packet:
- *   throughput = arrival_rate (1 - loss_ratio),
- *   P(queue length = k) = throughput (time at length k) / (packets sent), for k > 0.
+/* A class's arrival rate is what the run measured, unless its traffic states the true mean. The
+ * rest follows from what becomes of a packet:
+ *
+ *     throughput = arrival_rate (1 - loss_ratio),
+ *     P(queue length = k) = throughput (time at length k) / (packets sent), for k > 0.
+ *
  * That keeps Little's law, and takes the luck of the run's own packet count out of both. */
 #include "solvers/simulation/estimate.h"
 
-#include "solvers/simulation/saturation.h"
-#include "solvers/simulation/shortfall.h"
+#include "solvers/simulation/packet.h"
 #include "solvers/simulation/statistics/empirical.h"
 
 #include <math.h>
 #include <stdio.h>
 
+/* Says which figures a run was too short for, and how many packets would do. */
+
+/* Of one class. Zeroed, there is none. */
+typedef struct {
+    double factor;     /* by which the run must grow */
+    char figures[160]; /* their names, for the warning */
+} Shortfall;
+
+static const double WIDEST_MEAN = 0.1;     /* the half-width of a mean's interval, relatively */
+static const double MAX_CORRELATION = 0.6; /* over three standard errors from none */
+static const double UNKNOWN_FACTOR = 10;   /* where the run gives no clue to how much it lacks */
+static const double MARGIN = 2; /* on the advice, as it is itself an estimate from a short run */
+static const double MEMORIES_PER_BATCH = 10; /* batches are then nearly independent */
+static const double LEAST_BURSTS = 100;
+static const double NOTICED_SHARE = 0.1;    /* of the deepest tail that is reported */
+static const double NOTICED_BACKLOG = 0.02; /* of the mean delay */
+static const double LEAST_TAIL = 0.01;      /* bursts of a tenth of this always count */
+
+/* The least share that a percentile leaves above it; 1 when there is none. */
+static double deepest_percentile(const Output *output) {
+    return output_deepest_tail(
+        &(Output){output->percentile_count, .percentiles = output->percentiles});
+}
+
+static void note(Shortfall *shortfall, const char *figure, double factor) {
+    size_t used = strlen(shortfall->figures);
+    shortfall->factor = fmax(shortfall->factor, factor);
+    if (used + strlen(figure) + sizeof ", , ..." <= sizeof shortfall->figures) {
+        snprintf(shortfall->figures + used, sizeof shortfall->figures - used, "%s%s",
+                 used > 0 ? ", " : "", figure);
+    } else if (shortfall->figures[used - 1] != '.') {
+        snprintf(shortfall->figures + used, sizeof shortfall->figures - used, ", ...");
+    }
+}
+
+/* `figure` completes "too few bursts to trust". */
+static void shortfall_of_share(Shortfall *shortfall, const char *figure, Evidence evidence) {
+    if (evidence.events < LEAST_EVENTS) {
+        note(shortfall, figure, evidence.events > 0 ? LEAST_EVENTS / evidence.events : INFINITY);
+    }
+}
+
+static void shortfall_of_mean(Shortfall *shortfall, double mean, Interval interval,
+                              double correlation) {
+    double excess = (interval.high - interval.low) / (2 * WIDEST_MEAN * mean);
+    if (excess > 1 || correlation > MAX_CORRELATION) {
+        note(shortfall, "the mean delay",
+             fmax(excess * excess, correlation > MAX_CORRELATION ? UNKNOWN_FACTOR : 0));
+    }
+}
+
+typedef struct {
+    char text[160];
+} Advice;
+
+static Advice advice_for(const Run *run, double factor) {
+    Advice advice;
+    double packets = run->settings.packets * (isfinite(factor) ? MARGIN * factor : UNKNOWN_FACTOR);
+    double unit = pow(10, floor(log10(packets)));
+    packets = ceil(packets / unit) * unit;
+    snprintf(advice.text, sizeof advice.text, "It would take %s %.0fe%.0f packets%s",
+             isfinite(factor) ? "about" : "at least", packets / pow(10, floor(log10(packets))),
+             floor(log10(packets)),
+             packets > MAX_SIMULATED_PACKETS
+                 ? ", more than can be simulated; use an exact model if one fits."
+                 : ".");
+    return advice;
+}
+
+static void warn_of_short_run(Job *job, const Run *run, const char *name,
+                              const Shortfall *shortfall) {
+    if (shortfall->factor > 0) {
+        job_warn_about(job, "short-run", name,
+                       "For \"%s\", the run held too few bursts or losses to trust %s. %s", name,
+                       shortfall->figures, advice_for(run, shortfall->factor).text);
+    }
+}
+
+/* Of a class that could have lost packets. */
+static void warn_of_unseen_loss(Job *job, const char *name, Interval loss) {
+    job_warn_about(
+        job, "short-run", name,
+        "No loss of \"%s\" was seen, which shows only that the loss ratio is below about "
+        "%.1e. Ten times the packets lower that bound tenfold; an exact model can tell a rarer "
+        "loss.",
+        name, loss.high);
+}
+
+static Consequence consequence_for(const Port *port, const Output *output, const Run *run,
+                                   size_t index) {
+    double longest_delay = 0;
+    double room = 1;
+    for (size_t c = 0; c < port->leaf_count; c++) {
+        longest_delay = fmax(
+            longest_delay, run->saturated >> c & 1 ? 0 : tally_mean_delay(&run->classes[c].whole));
+        room -= c == index ? 0 : port_load(port, c);
+    }
+    double packet_seconds = port_packet_seconds(port, index);
+    return (Consequence){NOTICED_SHARE * fmin(deepest_percentile(output), LEAST_TAIL),
+                         NOTICED_BACKLOG * fmax(longest_delay / packet_seconds, 1),
+                         room / packet_seconds};
+}
+
+static void warn_of_few_bursts(Job *job, const Port *port, const Output *output, const Run *run,
+                               size_t index) {
+    const Traffic *traffic = port_source(port, index);
+    double bursts = run->counted_seconds *
+                    traffic_burst_rate(traffic, consequence_for(port, output, run, index));
+    double factor =
+        fmax(LEAST_BURSTS / bursts, MEMORIES_PER_BATCH * traffic_memory_seconds(job, traffic) /
+                                        run->timetable.batch_seconds);
+    if (factor > 1) {
+        job_warn(job, "short-run",
+                 "The run covers %.3g s, too little for the slow or rare bursts of \"%s\", so even "
+                 "the intervals may be wrong. %s",
+                 run->counted_seconds,
+                 port_source_count(port) < port->leaf_count ? "total" : port->classes[index].name,
+                 advice_for(run, factor).text);
+    }
+}
+
+/* A burst of Pareto shape a leaves a backlog whose mean is infinite up to a = 2, and whose variance
+ * is up to a = 3, unless limits cut it off. */
+static void warn_of_heavy_tail(Job *job, const Port *port, size_t index) {
+    bool unbounded = false;
+    for (size_t c = 0; c < port->leaf_count; c++) {
+        unbounded |= port_limit(port, c).unit == LIMIT_NONE;
+    }
+    double shape = port_source(port, index)->pareto_shape;
+    if (shape > 0 && shape <= (unbounded ? 3 : 2)) {
+        job_warn(
+            job, "short-run",
+            "The on periods of \"%s\" have so heavy a tail that any run misses the longest, "
+            "and the intervals are only a guide. Compare runs of several seeds and of ten times "
+            "the packets.%s",
+            port->classes[index].name,
+            unbounded ? " Without a queue limit, the mean delay may never settle." : "");
+    }
+}
+
+/* Of what no interval can show: bursts that never came, and a steady state that was not reached. */
+static void warn_of_short_traffic(Job *job, const Port *port, const Output *output,
+                                  const Run *run) {
+    if (run->still_filling) {
+        job_warn(job, "short-run",
+                 "The queues were still filling when the warm-up ended, so delays and losses are "
+                 "too low. %s",
+                 advice_for(run, INFINITY).text);
+    }
+    double draws = run->timetable.least_epoch / run->timetable.batch_seconds;
+    if (draws > 1) {
+        job_warn(job, "short-run",
+                 "The run holds too few periods to average over the periodic sources' offsets, so "
+                 "even the intervals may be wrong. %s",
+                 advice_for(run, draws).text);
+    }
+    for (size_t c = 0; c < port_source_count(port); c++) {
+        if (port_source_count(port) == 1 || port->classes[c].offered_rate > 0) {
+            warn_of_heavy_tail(job, port, c);
+            warn_of_few_bursts(job, port, output, run, c);
+        }
+    }
+}
+
 typedef struct {
     Job *job;
-    const SimulatedPort *port;
+    const Port *port;
     const Output *output;
     const Run *run;
     Result *result;
@@ -31,35 +197,30 @@ static Interval holding(Interval interval, double value) {
 
 static bool is_saturated(const Estimator *estimator, size_t class_index) {
     return estimator->run->saturated >> class_index & 1 ||
-           is_starved(estimator->port, estimator->run->saturated, class_index);
+           port_starves(estimator->port, estimator->run->saturated, class_index);
 }
 
-static bool can_lose(const SimulatedPort *port, size_t class_index) {
-    return port->config.classes[class_index].policer.present ||
-           room_of(port, class_index).unit != ROOM_UNBOUNDED;
-}
-
-static bool never_conforms(const SimulatedPort *port, size_t class_index, double bytes) {
-    const Policer *policer = &port->config.classes[class_index].policer;
+static bool never_conforms(const Port *port, size_t class_index, double bytes) {
+    const Policer *policer = &port->classes[class_index].policer;
     return policer->present && bytes > policer->burst_bytes * (1 + BYTE_ROUNDING);
 }
 
-static void warn_of_small_burst(Job *job, const SimulatedPort *port, size_t class_index) {
-    const Service *sizes = &port->sizes[class_index];
+static void warn_of_small_burst(Job *job, const Port *port, size_t class_index) {
+    const Service *sizes = &port->classes[class_index].sizes;
     if (never_conforms(port, class_index,
                        isfinite(sizes->max) ? sizes->max : sizes->moments.raw[0])) {
         job_warn_about(
-            job, "small-burst", port->names[class_index],
+            job, "small-burst", port->classes[class_index].name,
             "The policer's burst is %.9g bytes, so it drops every packet that is larger, "
             "however light the traffic.",
-            port->config.classes[class_index].policer.burst_bytes);
+            port->classes[class_index].policer.burst_bytes);
     }
 }
 
 /* Loss is what was dropped of what came. Under overload, what was sent varies far less than either,
  * and loss is better told as what is missing from it. Returns whether it was. */
 static bool estimate_loss(Estimator *estimator, size_t class_index) {
-    const Series *series = &estimator->run->classes[class_index];
+    const BatchSeries *series = &estimator->run->classes[class_index];
     Flow *flow = &estimator->result->flows[class_index];
     double offered[BATCHES];
     double policed[BATCHES];
@@ -87,7 +248,7 @@ static bool estimate_loss(Estimator *estimator, size_t class_index) {
         flow->policed_ratio.value = fmin(alone.share, loss.share);
         flow->confidence->policed_ratio = holding(alone.interval, flow->policed_ratio.value);
     }
-    if (is_starved(estimator->port, estimator->run->saturated, class_index)) {
+    if (port_starves(estimator->port, estimator->run->saturated, class_index)) {
         flow->loss_ratio = 1;
         flow->confidence->loss_ratio = (Interval){1, 1};
     } else if (loss.share > 0 && !is_saturated(estimator, class_index)) {
@@ -96,7 +257,7 @@ static bool estimate_loss(Estimator *estimator, size_t class_index) {
     return overloaded;
 }
 
-static void estimate_delay(Estimator *estimator, size_t index, const Series *series,
+static void estimate_delay(Estimator *estimator, size_t index, const BatchSeries *series,
                            Moments moments, const Distribution *law) {
     Job *job = estimator->job;
     Output output = output_for(estimator->output, QUANTITY_DELAY, index);
@@ -137,11 +298,11 @@ static void estimate_queue_length(Estimator *estimator, size_t class_index, doub
         empirical_occupancy(job, estimator->run->classes[class_index].whole.occupancy, mean);
     Output output = output_for(estimator->output, QUANTITY_QUEUE_LENGTH, class_index);
     Summary *summary = &estimator->result->flows[class_index].summaries[QUANTITY_QUEUE_LENGTH];
-    output.owner = estimator->port->names[class_index];
+    output.owner = estimator->port->classes[class_index].name;
     *summary = summary_of_table(job, &output, moments_from_pmf(table.count, table.mass), &table);
     /* The longest queues of a run are one or two spells, as its longest delays are. */
     double tail = deepest_percentile(&output);
-    const Series *series = &estimator->run->classes[class_index];
+    const BatchSeries *series = &estimator->run->classes[class_index];
     if (tail < 1 && !output_wants_tails(estimator->output, QUANTITY_DELAY, class_index)) {
         shortfall_of_share(&estimator->shortfalls[class_index], "the queue length's percentiles",
                            interval_of_percentile(series, tail));
@@ -149,29 +310,29 @@ static void estimate_queue_length(Estimator *estimator, size_t class_index, doub
 }
 
 static void estimate_class(Estimator *estimator, size_t class_index) {
-    const SimulatedPort *port = estimator->port;
-    const Series *series = &estimator->run->classes[class_index];
+    const Port *port = estimator->port;
+    const BatchSeries *series = &estimator->run->classes[class_index];
     Flow *flow = &estimator->result->flows[class_index];
     bool saturated = is_saturated(estimator, class_index);
     bool overloaded =
-        (saturated || can_lose(port, class_index)) && estimate_loss(estimator, class_index);
+        (saturated || port_can_lose(port, class_index)) && estimate_loss(estimator, class_index);
     flow->throughput = flow->arrival_rate * (1 - flow->loss_ratio);
     if (saturated) {
         flow->summaries[QUANTITY_QUEUE_LENGTH].kind = SUMMARY_NO_PACKETS;
-        job_warn_about(estimator->job, "saturated-class", port->names[class_index],
+        job_warn_about(estimator->job, "saturated-class", port->classes[class_index].name,
                        "\"%s\" cannot keep up: %.3g%% of its packets are sent, and its queue never "
                        "empties. It has no delay or queue length.",
-                       port->names[class_index], 100 * (1 - flow->loss_ratio));
+                       port->classes[class_index].name, 100 * (1 - flow->loss_ratio));
         return;
     }
     double by_little = NAN;
     if (series->whole.sent > 0 && flow->throughput > 0) {
         Moments moments = tally_delay_moments(&series->whole);
         estimator->delays[class_index] =
-            empirical_delay(estimator->job, &series->whole, port->names[class_index]);
+            empirical_delay(estimator->job, &series->whole, port->classes[class_index].name);
         estimate_delay(estimator, class_index, series, moments, &estimator->delays[class_index]);
         by_little = overloaded ? NAN : flow->throughput * moments.raw[0];
-    } else if (!never_conforms(port, class_index, port->sizes[class_index].min)) {
+    } else if (!never_conforms(port, class_index, port->classes[class_index].sizes.min)) {
         shortfall_of_share(&estimator->shortfalls[class_index], "the delay, as no packet was sent",
                            (Evidence){0});
     }
@@ -180,9 +341,9 @@ static void estimate_class(Estimator *estimator, size_t class_index) {
     }
 }
 
-static Series *series_of_all(Estimator *estimator) {
+static BatchSeries *series_of_all(Estimator *estimator) {
     Job *job = estimator->job;
-    Series *all = job_alloc(job, 1, sizeof *all);
+    BatchSeries *all = job_alloc(job, 1, sizeof *all);
     all->widening = estimator->run->classes[0].widening;
     for (size_t b = 0; b < BATCHES; b++) {
         Tally *batch = job_alloc(job, 1, sizeof *batch);
@@ -217,8 +378,8 @@ static void estimate_total(Estimator *estimator) {
         result->utilization +=
             flow->throughput *
             (flow->loss_ratio > 0 && seen->sent > 0
-                 ? wire_seconds(estimator->port, 1, seen->sent_bytes / (double)seen->sent)
-                 : mean_wire_seconds(estimator->port, c));
+                 ? port_wire_seconds(estimator->port, 1, seen->sent_bytes / (double)seen->sent)
+                 : port_packet_seconds(estimator->port, c));
     }
     total->loss_ratio = fmin(total->loss_ratio, 1);
     total->confidence->loss_ratio.high = fmin(total->confidence->loss_ratio.high, 1);
@@ -238,7 +399,7 @@ static void estimate_total(Estimator *estimator) {
                    moments_of_mixture(result->class_count, weights, parts), &law);
 }
 
-void estimate_flows(Job *job, const SimulatedPort *port, const Output *output, const Run *run,
+void estimate_flows(Job *job, const Port *port, const Output *output, const Run *run,
                     Result *result) {
     Estimator estimator = {job, port, output, run, .result = result};
     warn_of_short_traffic(job, port, output, run);
@@ -247,18 +408,18 @@ void estimate_flows(Job *job, const SimulatedPort *port, const Output *output, c
         if (result->flows[c].arrival_rate > 0) {
             warn_of_small_burst(job, port, c);
             estimate_class(&estimator, c);
-            warn_of_shortfall(job, port, port->names[c], &estimator.shortfalls[c]);
+            warn_of_short_run(job, run, port->classes[c].name, &estimator.shortfalls[c]);
             warned |= estimator.shortfalls[c].factor > 0;
         }
     }
     estimate_total(&estimator);
     if (!warned) {
-        warn_of_shortfall(job, port, "total", &estimator.shortfalls[ALL_CLASSES]);
+        warn_of_short_run(job, run, "total", &estimator.shortfalls[ALL_CLASSES]);
     }
     for (size_t c = 0; c < result->class_count; c++) {
         const Flow *flow = &result->flows[c];
         if (flow->loss_ratio == 0 && flow->confidence->loss_ratio.high > 0) {
-            warn_of_unseen_loss(job, port->names[c], flow->confidence->loss_ratio);
+            warn_of_unseen_loss(job, port->classes[c].name, flow->confidence->loss_ratio);
         }
     }
 }

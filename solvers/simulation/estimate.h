@@ -4,5 +4,5 @@
 #include "solvers/simulation/run.h"
 
 /* The result's flows hold their arrival rates and loads, and a zeroed Confidence each. */
-void estimate_flows(Job *job, const SimulatedPort *port, const Output *output, const Run *run,
+void estimate_flows(Job *job, const Port *port, const Output *output, const Run *run,
                     Result *result);

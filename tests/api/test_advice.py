@@ -88,7 +88,7 @@ def test_one_mistake_gets_one_error_in_the_fields_own_terms(ask, pointer, value,
 
 
 def test_a_field_of_another_model_names_that_model(ask):
-    request = changed(SLOTS, {"/classes": ["a", "b"]})
+    request = changed(SLOTS, {"/discipline": "fifo"})
     assert "needs the model mmpp-priority" in ask("solve/slotted-priority", request)["detail"]
 
 

@@ -44,7 +44,7 @@ export function mistakes() {
   // @ts-expect-error
   client.POST(route, { body: { link, packet_size: 1500, arrivals: { type: "cbr", rate: 1 } } });
   // @ts-expect-error
-  client.POST(route, { body: { link, arrivals, packet_size: { type: "discrete", values: 1 } } });
+  client.POST(route, { body: { link, arrivals, packet_size: { type: "discrete", values: true } } });
   const base = { link, arrivals, packet_size: 1500 };
   // @ts-expect-error
   client.POST("/v1/sweep/mmpp-fifo", { body: { base, vary: [{ points: "" }], metrics: [] } });

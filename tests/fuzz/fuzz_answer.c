@@ -39,11 +39,9 @@ static bool read_call(const uint8_t *data, size_t size, Call *call) {
                    .size = size - (end + 1 - data),
                    .csv = size % 4 == 0,
                    .limits = {MEMORY_BYTES, monotonic_seconds() + DEADLINE_SECONDS, NULL}};
-    while (call->operation < OPERATION_COUNT &&
-           strcmp(operation, operation_name(call->operation)) != 0) {
-        call->operation++;
-    }
-    return call->model != NULL && call->operation < OPERATION_COUNT;
+    call->operation = operation_find(operation);
+    return call->model != NULL && call->operation < OPERATION_COUNT &&
+           operation_kind(call->operation)->names_model;
 }
 
 static void judge(Job *job, void *context) {

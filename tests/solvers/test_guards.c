@@ -3,11 +3,11 @@
 #include "api/response/dump.h"
 #include "api/response/figures.h"
 #include "solvers/inversion/pgf/inversion.h"
+#include "solvers/models/continuous/ladder.h"
 #include "solvers/models/continuous/marked_passage.h"
-#include "solvers/models/continuous/passage.h"
 #include "solvers/models/continuous/tagged.h"
 #include "solvers/models/slotted/shared_buffer/content.h"
-#include "solvers/numerics/complex_solve.h"
+#include "solvers/numerics/complex_matrix.h"
 #include "solvers/numerics/quadrature.h"
 #include "tests/support/testing.h"
 

@@ -5,14 +5,6 @@
 
 #include <string.h>
 
-static Operation operation_named(const char *name) {
-    Operation operation = 0;
-    while (strcmp(operation_name(operation), name) != 0) {
-        operation++;
-    }
-    return operation;
-}
-
 /* Tests answer each example hundreds of times, in as many variants. */
 static json_t *shortened(const Model *model, json_t *request) {
     json_t *base = json_object_get(request, "base");
@@ -35,7 +27,7 @@ Examples examples_all(Job *job) {
             json_t *entry = json_array_get(listed, i);
             examples.items[examples.count++] = (Example){
                 model_at(m),
-                operation_named(json_string_value(json_object_get(entry, "operation"))),
+                operation_find(json_string_value(json_object_get(entry, "operation"))),
                 json_string_value(json_object_get(entry, "name")),
                 shortened(model_at(m), json_object_get(entry, "request")),
             };

@@ -38,7 +38,7 @@ static const struct {
                  "curl --data-binary @FILE does."},
 };
 
-static bool read_by_content(Stream *stream) {
+static bool read_by_content(ByteStream *stream) {
     if (stream->available == 0) {
         job_fail(stream->job, JOB_INVALID,
                  "The file is empty. Give a pcap, a pcapng, or a table of times and sizes.");
@@ -92,7 +92,7 @@ static void warn_of_silence(Job *job, const Trace *trace) {
 }
 
 Capture capture_read(Job *job, const CaptureInput *input) {
-    Stream *stream = stream_open(job, input);
+    ByteStream *stream = stream_open(job, input);
     bool cut_off = read_by_content(stream);
     Trace *trace = &stream->capture.trace;
     if (cut_off || stream->cut_off) {

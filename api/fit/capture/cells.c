@@ -18,25 +18,25 @@ typedef struct {
     double fraction;
     char mark; /* 0 for none */
     size_t decimals;
-} Decimal;
+} CellNumber;
 
-static bool take(Slice *text, char character) {
+static bool take(Substring *text, char character) {
     bool found = text->start < text->end && *text->start == character;
     text->start += found;
     return found;
 }
 
 /* True for a minus. */
-static bool take_sign(Slice *text) {
+static bool take_sign(Substring *text) {
     return !take(text, '+') && take(text, '-');
 }
 
-static bool at_digit(Slice text) {
+static bool at_digit(Substring text) {
     return text.start < text.end && *text.start >= '0' && *text.start <= '9';
 }
 
 /* False without a digit, or with too many. */
-static bool take_whole(Slice *text, int64_t *value) {
+static bool take_whole(Substring *text, int64_t *value) {
     bool found = at_digit(*text);
     for (*value = 0; at_digit(*text); text->start++) {
         if (*value >= INT64_MAX / 20) {
@@ -47,7 +47,7 @@ static bool take_whole(Slice *text, int64_t *value) {
     return found;
 }
 
-static bool take_exponent(Slice *text, Decimal *number) {
+static bool take_exponent(Substring *text, CellNumber *number) {
     bool negative = take_sign(text);
     int64_t exponent;
     if (!take_whole(text, &exponent) || exponent > MAX_EXPONENT) {
@@ -58,12 +58,12 @@ static bool take_exponent(Slice *text, Decimal *number) {
     if (!(value < 0x1p62)) {
         return false;
     }
-    *number = (Decimal){(int64_t)value, value - floor(value), number->mark, 0};
+    *number = (CellNumber){(int64_t)value, value - floor(value), number->mark, 0};
     return true;
 }
 
-static bool take_decimal(Slice *text, Decimal *number) {
-    *number = (Decimal){0};
+static bool take_decimal(Substring *text, CellNumber *number) {
+    *number = (CellNumber){0};
     bool negative = take_sign(text);
     bool has_whole = at_digit(*text);
     if (has_whole && !take_whole(text, &number->whole)) {
@@ -104,7 +104,7 @@ static double date_seconds(const char *date) {
     return NAN;
 }
 
-static const char *read_date(Clock *clock, Slice before, Slice after) {
+static const char *read_date(TableClock *clock, Substring before, Substring after) {
     char date[MAX_DATE_BYTES] = {0};
     if (slice_length(before) + slice_length(after) + 2 > sizeof date) {
         return "is not a time";
@@ -126,8 +126,8 @@ static const char *read_date(Clock *clock, Slice before, Slice after) {
 }
 
 /* On a 12-hour clock, midnight and noon are both 12. */
-static void take_half_of_day(Slice *after, int64_t *hour) {
-    Slice rest = *after;
+static void take_half_of_day(Substring *after, int64_t *hour) {
+    Substring rest = *after;
     take(&rest, ' ');
     if (slice_length(rest) >= 2 && toupper((unsigned char)rest.start[1]) == 'M') {
         int half = toupper((unsigned char)rest.start[0]);
@@ -138,15 +138,16 @@ static void take_half_of_day(Slice *after, int64_t *hour) {
     }
 }
 
-static const char *time_of_day(Clock *clock, Slice cell, const char *colon, double *seconds) {
-    Slice rest = {colon, cell.end};
+static const char *time_of_day(TableClock *clock, Substring cell, const char *colon,
+                               double *seconds) {
+    Substring rest = {colon, cell.end};
     while (rest.start > cell.start && isdigit((unsigned char)rest.start[-1])) {
         rest.start--;
     }
-    Slice before = {cell.start, rest.start};
+    Substring before = {cell.start, rest.start};
     int64_t hour;
     int64_t minute;
-    Decimal second;
+    CellNumber second;
     if (!take_whole(&rest, &hour) || !take(&rest, ':') || !take_whole(&rest, &minute) ||
         !take(&rest, ':') || !at_digit(rest) || !take_decimal(&rest, &second) || hour > 24 ||
         minute >= MINUTE || second.whole > MINUTE) {
@@ -169,8 +170,8 @@ static const char *time_of_day(Clock *clock, Slice cell, const char *colon, doub
     return NULL;
 }
 
-static const char *plain_time(Clock *clock, Slice cell, double *seconds) {
-    Decimal number;
+static const char *plain_time(TableClock *clock, Substring cell, double *seconds) {
+    CellNumber number;
     if (!take_decimal(&cell, &number) || cell.start != cell.end) {
         return "is not a time";
     }
@@ -192,7 +193,7 @@ static const char *plain_time(Clock *clock, Slice cell, double *seconds) {
     return NULL;
 }
 
-const char *cell_time(Clock *clock, Slice cell, double *seconds) {
+const char *cell_time(TableClock *clock, Substring cell, double *seconds) {
     const char *colon = memchr(cell.start, ':', slice_length(cell));
     if (clock->count > 0 && clock->of_day != (colon != NULL)) {
         return "is not a time like those above it";
@@ -207,8 +208,8 @@ const char *cell_time(Clock *clock, Slice cell, double *seconds) {
     return fault;
 }
 
-const char *cell_size(Slice cell, unsigned *bytes) {
-    Decimal number;
+const char *cell_size(Substring cell, unsigned *bytes) {
+    CellNumber number;
     if (!take_decimal(&cell, &number)) {
         return "is not a size in bytes";
     }
@@ -221,7 +222,7 @@ const char *cell_size(Slice cell, unsigned *bytes) {
         size *= 1000;
     } else if (number.mark == 0 && slice_length(cell) > 3 && slice_length(cell) <= 6) {
         int64_t units;
-        Slice group = {cell.end - 3, cell.end};
+        Substring group = {cell.end - 3, cell.end};
         bool spaced = *cell.start == ' ' || *cell.start == '\'' || (*cell.start & 0x80) != 0;
         if (spaced && take_whole(&group, &units)) {
             size = 1000 * size + (double)units;
@@ -238,11 +239,11 @@ const char *cell_size(Slice cell, unsigned *bytes) {
     return NULL;
 }
 
-const char *cell_dscp(Slice cell, bool whole_byte, unsigned *dscp) {
+const char *cell_dscp(Substring cell, bool whole_byte, unsigned *dscp) {
     /* tshark lists a tunnel's headers, the outermost first. */
     const char *comma = memchr(cell.start, ',', slice_length(cell));
-    Slice rest = cell = (Slice){cell.start, comma != NULL ? comma : cell.end};
-    Decimal number;
+    Substring rest = cell = (Substring){cell.start, comma != NULL ? comma : cell.end};
+    CellNumber number;
     long value = 0;
     if (take_decimal(&rest, &number) && rest.start == rest.end) {
         value = number.fraction == 0 ? number.whole : -1;

@@ -17,11 +17,11 @@ typedef struct {
     char date[MAX_DATE_BYTES]; /* the text around the last time of day */
     double date_seconds;       /* that it stands for; NaN if it cannot be told */
     double first_date_seconds;
-} Clock;
+} TableClock;
 
 /* Each returns NULL, or what is wrong with the cell, to follow "column 2 ". */
-const char *cell_time(Clock *clock, Slice cell, double *seconds);
-const char *cell_size(Slice cell, unsigned *bytes);
+const char *cell_time(TableClock *clock, Substring cell, double *seconds);
+const char *cell_size(Substring cell, unsigned *bytes);
 
 /* An empty cell, as for a packet that is not IP, is 0. `whole_byte` includes the two ECN bits. */
-const char *cell_dscp(Slice cell, bool whole_byte, unsigned *dscp);
+const char *cell_dscp(Substring cell, bool whole_byte, unsigned *dscp);

@@ -8,5 +8,5 @@
     "-T fields -E header=y -e frame.time_epoch -e frame.len -e ip.dsfield.dscp "                   \
     "-e ipv6.tclass.dscp"
 
-bool pcap_file_read(Stream *stream);
-bool table_read(Stream *stream);
+bool pcap_file_read(ByteStream *stream);
+bool table_read(ByteStream *stream);

@@ -4,14 +4,14 @@
 
 enum { BUFFER_BYTES = 4 * MAX_LINE_BYTES, MICRO_SIGN = 0xB5, GREEK_MU = 0x3BC, NO_BREAK = 0xA0 };
 
-static bool skip_mark(Stream *stream, const char *mark) {
+static bool skip_mark(ByteStream *stream, const char *mark) {
     char skipped[3];
     size_t length = strlen(mark);
     return stream->available >= length && memcmp(stream->next, mark, length) == 0 &&
            stream_read(stream, skipped, length) == length;
 }
 
-Lines lines_start(Stream *stream) {
+Lines lines_start(ByteStream *stream) {
     char *buffer = job_alloc(stream->job, BUFFER_BYTES, 1);
     Lines lines = {.stream = stream, .unit_bytes = 1, .buffer = buffer, .unread = {buffer, buffer}};
     const unsigned char *first = stream->next;
@@ -49,8 +49,8 @@ static bool read_more(Lines *lines, const char **kept) {
 }
 
 /* Finds the end of the next line. The text from `line->start` on is kept. */
-static bool find_end(Lines *lines, Slice *line) {
-    Slice *unread = &lines->unread;
+static bool find_end(Lines *lines, Substring *line) {
+    Substring *unread = &lines->unread;
     for (;;) {
         const char *end = unread->start;
         while (end < unread->end && *end != '\n' && *end != '\r') {
@@ -74,20 +74,20 @@ static bool find_end(Lines *lines, Slice *line) {
 }
 
 static void skip_line_feed(Lines *lines, const char **kept) {
-    Slice *unread = &lines->unread;
+    Substring *unread = &lines->unread;
     if (lines->after_return && (unread->start < unread->end || read_more(lines, kept))) {
         unread->start += *unread->start == '\n';
     }
 }
 
-bool lines_next(Lines *lines, Slice *line) {
+bool lines_next(Lines *lines, Substring *line) {
     line->start = lines->unread.start;
     skip_line_feed(lines, &line->start);
     line->start = lines->unread.start;
     return find_end(lines, line);
 }
 
-bool lines_extend(Lines *lines, Slice *line) {
+bool lines_extend(Lines *lines, Substring *line) {
     if (lines->unended) {
         return false;
     }
@@ -104,14 +104,14 @@ static bool is_padding(char character) {
     return is_blank(character) || character == (char)NO_BREAK || character == '\xC2';
 }
 
-static Slice trimmed(const char *start, const char *end) {
+static Substring trimmed(const char *start, const char *end) {
     while (start < end && is_padding(*start)) {
         start++;
     }
     while (start < end && is_padding(end[-1])) {
         end--;
     }
-    return (Slice){start, end};
+    return (Substring){start, end};
 }
 
 static bool separates(char character, char separator) {
@@ -136,7 +136,7 @@ static const char *closing_quote(const char *at, const char *end, char separator
     return NULL;
 }
 
-void row_split(Row *row, Slice line, char separator) {
+void row_split(Row *row, Substring line, char separator) {
     row->count = 0;
     row->open_quote = false;
     for (const char *at = line.start;; at++) {

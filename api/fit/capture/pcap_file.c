@@ -8,7 +8,7 @@
 #include <string.h>
 
 typedef struct {
-    Stream *stream;
+    ByteStream *stream;
     FILE *file;
     pcap_t *pcap; /* owns the file */
     bool cut_off;
@@ -79,7 +79,7 @@ static void read_packets(Job *job, void *context) {
     }
 }
 
-bool pcap_file_read(Stream *stream) {
+bool pcap_file_read(ByteStream *stream) {
     Reader reader = {.stream = stream};
     reader.file = fopencookie(stream, "rb", (cookie_io_functions_t){.read = read_for_libpcap});
     if (reader.file == NULL) {

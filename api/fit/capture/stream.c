@@ -17,7 +17,7 @@ static void leave_in_arena(void *job, void *memory) {
     (void)memory;
 }
 
-static void report_progress(const Stream *stream) {
+static void report_progress(const ByteStream *stream) {
     char task[48];
     snprintf(task, sizeof task, "reading, %zu packets", stream->capture.trace.count);
     size_t size = stream->input.size;
@@ -25,7 +25,7 @@ static void report_progress(const Stream *stream) {
 }
 
 /* False at the end of the file. */
-static bool fill_raw(Stream *stream) {
+static bool fill_raw(ByteStream *stream) {
     z_stream *raw = &stream->inflater;
     const CaptureInput *input = &stream->input;
     if (raw->avail_in > 0) {
@@ -48,7 +48,7 @@ static bool fill_raw(Stream *stream) {
     return raw->avail_in > 0;
 }
 
-static void unpack(Stream *stream) {
+static void unpack(ByteStream *stream) {
     z_stream *inflater = &stream->inflater;
     inflater->next_out = stream->unpacked;
     inflater->avail_out = STREAM_BUFFER_BYTES;
@@ -76,7 +76,7 @@ static void unpack(Stream *stream) {
 }
 
 static void refill(Job *job, void *context) {
-    Stream *stream = context;
+    ByteStream *stream = context;
     job_checkpoint(job);
     if (stream->packed) {
         unpack(stream);
@@ -96,9 +96,10 @@ static void refill(Job *job, void *context) {
     }
 }
 
-Stream *stream_open(Job *job, const CaptureInput *input) {
-    Stream *stream = job_alloc(job, 1, sizeof *stream);
-    *stream = (Stream){.job = job, .input = *input, .raw = job_alloc(job, STREAM_BUFFER_BYTES, 1)};
+ByteStream *stream_open(Job *job, const CaptureInput *input) {
+    ByteStream *stream = job_alloc(job, 1, sizeof *stream);
+    *stream =
+        (ByteStream){.job = job, .input = *input, .raw = job_alloc(job, STREAM_BUFFER_BYTES, 1)};
     stream->inflater = (z_stream){.zalloc = take_for_zlib, .zfree = leave_in_arena, .opaque = job};
     stream->packed = fill_raw(stream) && memcmp(stream->raw, "\x1F\x8B", 2) == 0;
     if (stream->packed) {
@@ -111,7 +112,7 @@ Stream *stream_open(Job *job, const CaptureInput *input) {
     return stream;
 }
 
-size_t stream_read(Stream *stream, void *bytes, size_t size) {
+size_t stream_read(ByteStream *stream, void *bytes, size_t size) {
     size_t done = 0;
     while (done < size && stream->status == JOB_OK) {
         if (stream->available == 0) {
@@ -129,7 +130,7 @@ size_t stream_read(Stream *stream, void *bytes, size_t size) {
     return done;
 }
 
-void stream_require_sound(const Stream *stream) {
+void stream_require_sound(const ByteStream *stream) {
     if (stream->status != JOB_OK) {
         char detail[DETAIL_BYTES];
         memcpy(detail, stream->job->detail, sizeof detail);
@@ -137,7 +138,7 @@ void stream_require_sound(const Stream *stream) {
     }
 }
 
-void stream_add_packet(Stream *stream, double time, unsigned bytes, unsigned dscp) {
+void stream_add_packet(ByteStream *stream, double time, unsigned bytes, unsigned dscp) {
     Trace *trace = &stream->capture.trace;
     if (trace->count > 0 && trace->count == stream->input.max_packets) {
         job_fail(stream->job, JOB_TOO_LARGE,

@@ -1,11 +1,25 @@
 /* A capture's bytes in order, unpacked if they are gzip, and where its readers put its packets. */
 #pragma once
 
-#include "api/fit/capture/capture.h"
+#include "solvers/fit/trace.h"
 
+#include <stdio.h>
 #include <zlib.h>
 
 enum { STREAM_BUFFER_BYTES = 1 << 16 };
+
+typedef struct {
+    FILE *file; /* or NULL, for the bytes below */
+    const char *bytes;
+    size_t size;               /* 0 for a file whose size is not known, such as a pipe */
+    size_t max_packets;        /* 0 for no limit */
+    size_t max_unpacked_bytes; /* 0 for no limit */
+} CaptureInput;
+
+typedef struct {
+    Trace trace;
+    const char *without_dscp; /* why the packets' DSCP values are not known; NULL when they are */
+} Capture;
 
 typedef struct {
     Job *job;
@@ -22,15 +36,15 @@ typedef struct {
     bool cut_off; /* the gzip data stops short */
     JobStatus status;
     Capture capture;
-} Stream;
+} ByteStream;
 
 /* The first bytes are then at `next`. */
-Stream *stream_open(Job *job, const CaptureInput *input);
+ByteStream *stream_open(Job *job, const CaptureInput *input);
 
 /* Short only at the end or on a fault. It never fails the job, so that libpcap may call it. */
-size_t stream_read(Stream *stream, void *bytes, size_t size);
+size_t stream_read(ByteStream *stream, void *bytes, size_t size);
 
 /* Fails the job if a read met a fault. */
-void stream_require_sound(const Stream *stream);
+void stream_require_sound(const ByteStream *stream);
 
-void stream_add_packet(Stream *stream, double time, unsigned bytes, unsigned dscp);
+void stream_add_packet(ByteStream *stream, double time, unsigned bytes, unsigned dscp);

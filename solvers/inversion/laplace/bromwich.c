@@ -1,7 +1,7 @@
 #include "solvers/inversion/laplace/bromwich.h"
 
 #include "solvers/inversion/laplace/interpolation.h"
-#include "solvers/inversion/laplace/noise.h"
+#include "solvers/inversion/laplace/window.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "solvers/inversion/laplace/interpolation.h"
 
-#include "solvers/inversion/laplace/noise.h"
+#include "solvers/inversion/laplace/window.h"
 
 /* The operations of a value at which interpolating a term costs a fraction of evaluating it. */
 static const double WORTH_INTERPOLATING = 800;
@@ -70,10 +70,10 @@ typedef struct {
     const Thiele *earlier;
     Thiele *fraction; /* NULL to start one */
     double error;
-} Attempt;
+} FitAttempt;
 
 static void fill(Job *job, void *context) {
-    Attempt *attempt = context;
+    FitAttempt *attempt = context;
     Window *window = attempt->window;
     Harmonics terms = attempt->terms;
     size_t most = (size_t)(MOST_EVALUATED_SHARE * (double)(terms.count - attempt->known));
@@ -97,7 +97,7 @@ static void fill(Job *job, void *context) {
 
 /* A transform that iterates may fail out of line, where it has no guess, and still succeed in it.
  */
-static bool succeeds(Job *job, Attempt *attempt) {
+static bool succeeds(Job *job, FitAttempt *attempt) {
     JobStatus status = job_run(job, fill, attempt);
     if (status != JOB_OK && status != JOB_NOT_CONVERGED) {
         job_fail(job, status, "%s", job->detail);
@@ -105,7 +105,7 @@ static bool succeeds(Job *job, Attempt *attempt) {
     return status == JOB_OK && isfinite(attempt->error);
 }
 
-static bool fill_tails(Job *job, Attempt attempt) {
+static bool fill_tails(Job *job, FitAttempt attempt) {
     Window *window = attempt.window;
     window->fraction = NULL;
     if (succeeds(job, &attempt)) {
@@ -124,7 +124,7 @@ bool interpolate_tails(Job *job, Window *window, size_t known) {
         (known > 0 && earlier == NULL) || !interpolation_may_pay(inverter, window->period)) {
         return false;
     }
-    bool done = fill_tails(job, (Attempt){window, window->tails, known, .earlier = earlier});
+    bool done = fill_tails(job, (FitAttempt){window, window->tails, known, .earlier = earlier});
     if (!done && known == 0 && !window->transform->whole_numbers) {
         inverter->cornered_period = window->period;
     }
@@ -143,13 +143,13 @@ bool interpolate_more_closely(Job *job, Window *window) {
         return false;
     }
     window->shape.tolerance = window->interpolation / first_size(window) / TIGHTENING;
-    return fill_tails(job, (Attempt){window, window->tails, 1, .fraction = window->fraction});
+    return fill_tails(job, (FitAttempt){window, window->tails, 1, .fraction = window->fraction});
 }
 
 bool interpolate_band(Job *job, Window *window, Harmonics band) {
     ArenaMark scratch = arena_mark(&job->arena);
     bool done = window->fraction != NULL &&
-                succeeds(job, &(Attempt){window, band, .earlier = window->fraction});
+                succeeds(job, &(FitAttempt){window, band, .earlier = window->fraction});
     arena_rewind(&job->arena, scratch);
     return done;
 }

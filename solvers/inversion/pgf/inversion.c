@@ -1,9 +1,226 @@
 #include "solvers/inversion/pgf/inversion.h"
 
-#include "solvers/inversion/pgf/continuation.h"
-#include "solvers/inversion/pgf/feasibility.h"
+#include "solvers/inversion/pgf/contour.h"
+#include "solvers/inversion/pgf/sampling.h"
+#include "solvers/result/accuracy.h"
+#include "solvers/result/output.h"
 
 #include <math.h>
+
+/* How many entries of an inverted pgf an Output needs, and how accurate each must be.
+ * A tail that is p at entry k reaches the level q at about k + ln(p / q) / decay. */
+
+typedef struct {
+    Output output;      /* with its thresholds and max_points counted from the pgf's shift */
+    double allowance;   /* an absolute error in a tail that no answer would show */
+    double least_count; /* so many entries are wanted, or else a tail within the allowance */
+} TableTarget;
+
+/* Tails aim at a tenth of their promise, and pmf entries at half of theirs. */
+static const double TAIL_ERROR = PROMISED_TAIL / 10;
+static const double MASS_ERROR = PROMISED_PMF_RELATIVE / 2;
+static const double MASS_ALLOWANCE = PROMISED_PMF_ABSOLUTE / 2;
+/* The share of tail_mass by which the end of a pmf may be misjudged. */
+static const double TAIL_MASS_ERROR = 1e-4;
+
+static TableTarget table_target_of(Job *job, const Output *output, size_t shift,
+                                   double least_count) {
+    TableTarget target = {*output,
+                          TAIL_ERROR * fmax(output_deepest_tail(output), SMALLEST_PROMISED),
+                          least_count - (double)shift};
+    if (output->distributions) {
+        double pmf_allowance = fmin(2 * MASS_ALLOWANCE, TAIL_MASS_ERROR * output->tail_mass);
+        target.allowance = fmin(target.allowance, pmf_allowance);
+    }
+    double *thresholds = job_doubles(job, output->threshold_count);
+    target.output.thresholds = thresholds;
+    target.output.threshold_count = 0;
+    for (size_t i = 0; i < output->threshold_count; i++) {
+        if (output->thresholds[i] >= (double)shift) {
+            thresholds[target.output.threshold_count++] = output->thresholds[i] - (double)shift;
+        }
+    }
+    target.output.max_points = output->max_points > shift ? output->max_points - shift : 0;
+    return target;
+}
+
+/* How many entries, from the first, are accurate to `slack` times what is promised. */
+static size_t table_target_accurate_count(const TableTarget *target, const Contour *contour,
+                                          double slack) {
+    const Output *output = &target->output;
+    size_t count = 0;
+    for (; count < contour->count; count++) {
+        Estimate mass = contour->mass[count];
+        Estimate tail = contour->tail[count];
+        bool shown = output_wants_pmf(output) && count < output->max_points;
+        if (!(tail.error <= slack * fmax(TAIL_ERROR * tail.value, target->allowance)) ||
+            (shown && !(mass.error <= slack * fmax(MASS_ERROR * mass.value, MASS_ALLOWANCE)))) {
+            break;
+        }
+    }
+    for (size_t i = 0; i < output->threshold_count; i++) {
+        if (output->thresholds[i] < (double)count) {
+            Estimate tail = contour->tail[(size_t)output->thresholds[i]];
+            if (!(tail.error <= slack * TAIL_ERROR * fmax(tail.value, SMALLEST_PROMISED))) {
+                count = (size_t)output->thresholds[i];
+            }
+        }
+    }
+    return count;
+}
+
+/* Whether the target is met by any `count` entries, past which `tail` is left. */
+static bool table_target_is_met_by(const TableTarget *target, size_t count, double tail) {
+    return count > 0 && table_suffices(&target->output, count, tail) &&
+           ((double)count >= target->least_count || tail <= target->allowance);
+}
+
+/* Whether the first `count` entries answer everything by themselves. */
+static bool table_target_is_met(const TableTarget *target, const Contour *contour, size_t count,
+                                double slack) {
+    /* The least bound on any tail so far also bounds the last. */
+    double tail = 1;
+    for (size_t k = 0; k < count; k++) {
+        double bound = fabs(contour->tail[k].value) + contour->tail[k].error;
+        tail = fmin(tail, contour->tail[k].value <= contour->tail[k].error ? bound / slack : bound);
+    }
+    return table_target_is_met_by(target, count, tail);
+}
+
+static double count_to(double tail, double start, double log_tail, double decay) {
+    return start + fmax(0, log_tail - log(tail)) / decay;
+}
+
+/* The entries needed for the pmf alone, and for everything, when the tail is about
+ * exp(log_tail - decay (k - start)). */
+static double table_target_pmf_count(const TableTarget *target, double start, double log_tail,
+                                     double decay) {
+    const Output *output = &target->output;
+    double to_tail_mass = count_to(output->tail_mass, start, log_tail, decay);
+    return output_wants_pmf(output) ? fmin((double)output->max_points, to_tail_mass) : 0;
+}
+
+static double table_target_count(const TableTarget *target, double start, double log_tail,
+                                 double decay) {
+    const Output *output = &target->output;
+    double count = table_target_pmf_count(target, start, log_tail, decay);
+    if (output_deepest_tail(output) < 1) {
+        count = fmax(count, count_to(output_deepest_tail(output), start, log_tail, decay));
+    }
+    double to_nothing = count_to(TAIL_ERROR * SMALLEST_PROMISED, start, log_tail, decay);
+    count = fmax(count, fmin(output_largest_threshold(output) + 1, to_nothing));
+    double to_allowance = count_to(target->allowance, start, log_tail, decay);
+    return fmax(count, fmin(target->least_count, to_allowance));
+}
+
+/* Which circles an inversion can afford, and whether they will do. That is judged from a few
+ * hundred values of the pgf, so that a refusal waits for no table. */
+
+/* Of a circle's nodes: the most that give accurate entries of a long tail. */
+static const double ACCURATE_SHARE = 0.5;
+/* Above what a continuation tolerates, so that the doubtful get their try. */
+static const double PLAINLY_UNEVEN = 2 * SMOOTH_ERROR;
+
+static double share_of(const Pgf *pgf, double size, double evaluations) {
+    return (double)(1 + pgf->later_inversions) *
+           (contour_operations(size) + evaluations * pgf->operations);
+}
+
+static bool fits(const Job *job, const Pgf *pgf, size_t size, size_t evaluations) {
+    return job_within_budget(job, share_of(pgf, (double)size, (double)evaluations),
+                             contour_bytes((double)size));
+}
+
+/* The largest affordable size; interpolation is looked into only if `nodes` needs it. */
+static size_t largest_size(Job *job, const Pgf *pgf, Radius radius, double nodes) {
+    size_t size = 2;
+    while (fits(job, pgf, 2 * size, size)) {
+        size *= 2;
+    }
+    /* Arcs that do not fit, and the short ones near singularities, take the rest. */
+    size_t evaluations = size / 8;
+    if ((double)size < nodes && interpolates_from(job, pgf, radius.inside, evaluations)) {
+        while (fits(job, pgf, 2 * size, 2 * evaluations)) {
+            size *= 2;
+        }
+    }
+    return size;
+}
+
+/* Whether a circle of `size` nodes is within one inversion's share of the budget. */
+static bool circle_is_affordable(Job *job, const Pgf *pgf, Radius radius, size_t size) {
+    return size <= largest_size(job, pgf, radius, (double)size);
+}
+
+/* Refuses, and says what a circle of so many nodes would cost. */
+static _Noreturn void refuse_circle(Job *job, const Pgf *pgf, double nodes) {
+    job_foresee_budget(job, share_of(pgf, nodes, nodes / 2), contour_bytes(nodes), pgf->advice);
+    job_fail(job, JOB_TOO_LARGE, "The table of %s is too long. %s", pgf->name, pgf->advice);
+}
+
+static bool plainly_differ(double difference, Estimate tail) {
+    return fabs(difference) > PLAINLY_UNEVEN * fabs(tail.value);
+}
+
+/* Jumps and lattices leave ripples of their own length. Those that `period` spans do no harm. */
+static bool ripples(Job *job, const Pgf *pgf, double decay, size_t period, double k,
+                    Estimate tail) {
+    size_t lengths[] = {pgf->period,
+                        (size_t)pgf->longest_jump == pgf->period ? 0 : (size_t)pgf->longest_jump};
+    for (size_t i = 0; i < COUNT_OF(lengths); i++) {
+        if (lengths[i] > 1 && period % lengths[i] != 0 &&
+            plainly_differ(pgf_tail_ripple(job, pgf, decay, (double)lengths[i], k), tail)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool may_be_smooth(Job *job, const Pgf *pgf, double decay, const Output *output, double k) {
+    Estimate tail = pgf_smooth_tail(job, pgf, decay, 1, k);
+    bool stepped = pgf->period > 1 && k >= smooth_tail_least_count(pgf, pgf->period) &&
+                   smooth_tail_is_affordable(job, pgf, output, pgf->period);
+    return !plainly_differ(tail.error, tail) &&
+           !ripples(job, pgf, decay, stepped ? pgf->period : 1, k, tail);
+}
+
+static bool may_be_geometric(Job *job, const Pgf *pgf, double decay, double k) {
+    Estimate tail = pgf_smooth_tail(job, pgf, decay, 1, k);
+    double earlier = pgf_smooth_tail(job, pgf, decay, 1, k / 2).value;
+    return !plainly_differ(earlier * exp(-decay * k / 2) - tail.value, tail) &&
+           !ripples(job, pgf, decay, 1, k, tail);
+}
+
+/* False only when the largest affordable circle neither meets the target nor leaves a tail that
+ * can be continued. `count` is a generous guess at the entries that the target needs. */
+static bool inversion_may_finish(Job *job, const Pgf *pgf, Radius radius, const TableTarget *target,
+                                 double count) {
+    double size = (double)largest_size(job, pgf, radius, count / ACCURATE_SHARE);
+    double most = ACCURATE_SHARE * size;
+    if (count <= most || size < TRIAL_SIZE) {
+        return true;
+    }
+    pgf_narrow_radius(job, pgf, &radius, SMOOTH_ERROR / size);
+    double decay = radius.inside;
+    Estimate tail = pgf_smooth_tail(job, pgf, decay, 1, most);
+    double least_tail = fmax(0, tail.value - tail.error);
+    if (table_target_is_met_by(target, (size_t)most, least_tail)) {
+        return true;
+    }
+    /* A smooth tail follows the pmf. It may pass on one circle, and not on a larger. */
+    double pmf = table_target_pmf_count(target, most, log(least_tail), decay);
+    double least =
+        fmax(pmf / ACCURATE_SHARE, NODES_PER_JUDGED_ENTRY * smooth_tail_least_count(pgf, 1));
+    if (smooth_tail_is_affordable(job, pgf, &target->output, 1)) {
+        for (size_t nodes = (size_t)size; (double)nodes >= least; nodes /= 2) {
+            if (may_be_smooth(job, pgf, decay, &target->output,
+                              (double)nodes / NODES_PER_JUDGED_ENTRY)) {
+                return true;
+            }
+        }
+    }
+    return may_be_geometric(job, pgf, decay, size / NODES_PER_JUDGED_ENTRY);
+}
 
 /* The circle lies exp(-DAMPING / size) inside the radius, which sinks aliasing below rounding and
  * leaves about the first half of the entries accurate. */

@@ -23,7 +23,7 @@ typedef struct {
     double log_radius;
     double step;           /* the angle from one node to the next */
     const double *cosines; /* of the multiples of pi / (2 POINTS) */
-} Circle;
+} SampledCircle;
 
 /* The pgf over `width` nodes from `first` on, as a Chebyshev series. */
 typedef struct {
@@ -41,7 +41,7 @@ static const double *cosine_table(Job *job) {
     return cosines;
 }
 
-static Arc arc_fit(const Circle *circle, size_t first, size_t width) {
+static Arc arc_fit(const SampledCircle *circle, size_t first, size_t width) {
     Arc arc = {.first = first, .width = width};
     for (size_t i = 0; i < POINTS; i++) {
         double place = (double)first + (double)width * (1 + circle->cosines[2 * i + 1]) / 2;
@@ -88,7 +88,7 @@ static void arc_fill(Job *job, const Arc *arc, double complex *values) {
 }
 
 /* The arcs err independently, each in proportion to its share of the circle. */
-static void add_error(const Circle *circle, const Arc *arc, SamplingError *sampling) {
+static void add_error(const SampledCircle *circle, const Arc *arc, SamplingError *sampling) {
     double error = arc_misfit(arc, POINTS) * (double)arc->width * circle->step / M_PI;
     double nearest = cabs(circle_offset(circle->log_radius, circle->step * (double)arc->first));
     sampling->mass = hypot(sampling->mass, error);
@@ -106,7 +106,7 @@ SamplingError sample_circle(Job *job, Fft fft, const Pgf *pgf, double log_radius
                             double complex *values) {
     size_t half = fft.size / 2;
     size_t longest = longest_arc(pgf, half);
-    Circle circle = {job, pgf, log_radius, M_PI / (double)half, NULL};
+    SampledCircle circle = {job, pgf, log_radius, M_PI / (double)half, NULL};
     circle.cosines = longest >= SHORTEST_ARC ? cosine_table(job) : NULL;
     SamplingError sampling = {0};
     size_t width = 0; /* the dominant singularity lies by the first nodes */
@@ -141,7 +141,7 @@ bool interpolates_from(Job *job, const Pgf *pgf, double log_radius, size_t evalu
     if (longest_arc(pgf, evaluations) < POINTS) {
         return false;
     }
-    Circle circle = {job, pgf, log_radius, M_PI / (double)evaluations, cosine_table(job)};
+    SampledCircle circle = {job, pgf, log_radius, M_PI / (double)evaluations, cosine_table(job)};
     size_t misfits = 0;
     for (size_t i = 0; i < COUNT_OF(places) && misfits < 2; i++) {
         Arc arc = arc_fit(&circle, (size_t)(places[i] * (double)evaluations), POINTS);

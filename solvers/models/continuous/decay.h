@@ -1,6 +1,8 @@
-/* How fast a class's tails fall, which says how far left their transforms can be evaluated. */
+/* How a class's tails fall: how fast, which says how far left their transforms can be evaluated,
+ * and the periods with which fixed sizes can make a delay's tail ripple. */
 #pragma once
 
+#include "solvers/inversion/laplace/transform.h"
 #include "solvers/models/continuous/tagged.h"
 
 typedef enum { COUNT_TIME, COUNT_PACKETS } Counted;
@@ -12,3 +14,6 @@ typedef struct {
 
 /* Of the delay, or of the queue length. */
 Decay decay_of(Job *job, const Tagged *tagged, Counted counted);
+
+/* Of the last class of `feed`. */
+void add_ripples(Job *job, Feed feed, Decay decay, TailTransform *transform);

@@ -1,6 +1,9 @@
 /* The ladder structure of a workload. With Q the generator of the phase as work drains, the
  * workload is a sum of ladder heights, and X -> N(X) = sum of D_k Psi_k(X) over the classes adds
- * one height. Newton's steps for Q and all moments solve X = source + N(X). */
+ * one height. Newton's steps for Q and all moments solve X = source + N(X).
+ *
+ * First passages: exp(Q x) is the distribution of the phase once x units of work, and all the work
+ * that the feed brings meanwhile, are done. Q = D + sum of D_k (E[exp(Q B_k)] - I). */
 #pragma once
 
 #include "solvers/traffic/continuous/arrivals.h"
@@ -36,8 +39,6 @@ double feed_load(Feed feed);
 /* The mean of what is left of the service in progress, at a random time when there is one. */
 double feed_mean_height(Feed feed);
 
-Matrix ladder_heights(Job *job, Feed feed, Matrix passage);
-
 LadderOperator ladder_operator(Job *job, const Ladder *ladder, Matrix right);
 
 Matrix ladder_apply(Job *job, const LadderOperator *step, Matrix x);
@@ -47,3 +48,6 @@ Matrix ladder_apply(Job *job, const LadderOperator *step, Matrix x);
  * precision or the job fails. */
 Matrix ladder_solve(Job *job, LadderOperator *step, Matrix source, const double *column_sizes,
                     double tolerance);
+
+/* The feed's load is below 1. */
+Ladder passage_solve(Job *job, Feed feed);

@@ -1,6 +1,6 @@
 #include "solvers/models/continuous/marked_passage.h"
 
-#include "solvers/models/continuous/point_cost.h"
+#include "solvers/models/continuous/cost.h"
 #include "solvers/numerics/fixed_point.h"
 
 #include <math.h>

@@ -4,7 +4,7 @@
 
 #include "solvers/inversion/laplace/transform.h"
 #include "solvers/models/continuous/decay.h"
-#include "solvers/traffic/continuous/service_complex.h"
+#include "solvers/traffic/continuous/service_series.h"
 
 enum { EXTRAPOLATED_POINTS = 8 };
 

@@ -1,4 +1,5 @@
-/* The priority queue with marked Markovian arrivals and general service, as its solvers take it. */
+/* The priority queue with marked Markovian arrivals and general service: what the exact
+ * method makes of a Port, once it has chosen the phases that stand for each source. */
 #pragma once
 
 #include "solvers/result/output.h"

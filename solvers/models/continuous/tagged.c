@@ -1,7 +1,7 @@
 #include "solvers/models/continuous/tagged.h"
 
 #include "solvers/markov/stationary.h"
-#include "solvers/models/continuous/passage.h"
+#include "solvers/models/continuous/ladder.h"
 
 /* Each class's equations apply every service's series some hundreds of times. */
 static void require_moment_budget(Job *job, const PriorityQueue *queue, size_t count) {

@@ -4,7 +4,7 @@
 
 #include "solvers/models/continuous/ladder.h"
 #include "solvers/models/continuous/queue.h"
-#include "solvers/traffic/continuous/birth_death.h"
+#include "solvers/traffic/continuous/arrivals.h"
 
 typedef struct {
     size_t index;

@@ -116,10 +116,10 @@ static Pgf delay_pgf(const Report *report, size_t c) {
 }
 
 static Table queue_table(const Report *report, size_t part, const Output *output) {
-    if (part == BOTH && traffic_rate(report->traffic, CLASS_LOW) == 0) {
+    if (part == BOTH && slot_traffic_rate(report->traffic, CLASS_LOW) == 0) {
         part = CLASS_HIGH;
     }
-    if (part != BOTH && traffic_rate(report->traffic, part) == 0) {
+    if (part != BOTH && slot_traffic_rate(report->traffic, part) == 0) {
         return table_from_pmf(report->job, 1, vector_copy(report->job, 1, &(double){1}), 0);
     }
     if (part == CLASS_HIGH && report->transforms->high_queue != NULL) {
@@ -140,7 +140,7 @@ static Matrix joint_queue_length(const Report *report) {
         lengths[c] = alone[c].point_count;
     }
     for (size_t c = 0; c < 2; c++) {
-        if (traffic_rate(report->traffic, c) == 0) {
+        if (slot_traffic_rate(report->traffic, c) == 0) {
             return (Matrix){lengths[0], lengths[1], alone[1 - c].probability};
         }
     }
@@ -211,7 +211,7 @@ static void foresee_budgets(const Report *report) {
     }
     for (size_t part = 0; part <= BOTH; part++) {
         Output queue = output_for(report->output, QUANTITY_QUEUE_LENGTH, flow_index(part));
-        if (traffic_rate(report->traffic, part == CLASS_HIGH ? CLASS_HIGH : CLASS_LOW) > 0 &&
+        if (slot_traffic_rate(report->traffic, part == CLASS_HIGH ? CLASS_HIGH : CLASS_LOW) > 0 &&
             output_has_tails(&queue) && (part != CLASS_HIGH || transforms->high_queue == NULL)) {
             Pgf pgf = queue_pgf(report, part);
             pgf.later_inversions = costly_queues(report, CLASS_LOW); /* nothing is charged yet */

@@ -21,7 +21,7 @@ void traffic_report(const SlotTraffic *traffic, double accepted, double lost, Re
     result->class_count = 2;
     for (size_t c = 0; c < 2; c++) {
         Flow *flow = &result->flows[c];
-        flow->arrival_rate = traffic_rate(traffic, c);
+        flow->arrival_rate = slot_traffic_rate(traffic, c);
         flow->load = traffic_load(traffic, c);
         flow->throughput =
             c == CLASS_HIGH ? fmin(accepted, flow->arrival_rate) : flow->arrival_rate;

@@ -12,12 +12,12 @@ typedef struct {
 /* A class without packets gets a one-slot service, so that its own shapes no tail or cost. */
 SlotTraffic traffic_of(Job *job, SlotArrivals arrivals, const Count services[2]);
 
-static inline double traffic_rate(const SlotTraffic *traffic, size_t class_index) {
+static inline double slot_traffic_rate(const SlotTraffic *traffic, size_t class_index) {
     return traffic->arrivals.counts[class_index].mean;
 }
 
 static inline double traffic_load(const SlotTraffic *traffic, size_t class_index) {
-    return traffic_rate(traffic, class_index) * traffic->services[class_index].mean;
+    return slot_traffic_rate(traffic, class_index) * traffic->services[class_index].mean;
 }
 
 /* Whether a load is 1 or more, but for rounding. */

@@ -20,13 +20,13 @@ typedef struct {
 } Bursts;
 
 static double shortest_on(const Traffic *traffic) {
-    return traffic->source.on_off.mean_on * (1 - 1 / traffic->pareto_shape);
+    return traffic->on_off.mean_on * (1 - 1 / traffic->pareto_shape);
 }
 
 static double draw_on(const Traffic *traffic, Rng *rng) {
     double unit = rng_exponential(rng);
     return traffic->pareto_shape > 0 ? shortest_on(traffic) * exp(unit / traffic->pareto_shape)
-                                     : traffic->source.on_off.mean_on * unit;
+                                     : traffic->on_off.mean_on * unit;
 }
 
 static double draw_rest_of_on(const Traffic *traffic, Rng *rng) {
@@ -35,12 +35,12 @@ static double draw_rest_of_on(const Traffic *traffic, Rng *rng) {
         return draw_on(traffic, rng);
     }
     double tail = rng_uniform(rng);
-    return tail * shape > 1 ? traffic->source.on_off.mean_on * (1 - tail)
+    return tail * shape > 1 ? traffic->on_off.mean_on * (1 - tail)
                             : shortest_on(traffic) * pow(tail * shape, -1 / (shape - 1));
 }
 
 static void advance(Job *job, Bursts *state, Sender *sender, double gaps) {
-    const OnOff *sources = &state->traffic->source.on_off;
+    const OnOff *sources = &state->traffic->on_off;
     double needed = gaps / sources->peak_rate;
     while (needed > sender->on_left) {
         needed -= sender->on_left;
@@ -83,7 +83,7 @@ static void fill(Job *job, void *context, size_t count, Packet *packets) {
 }
 
 Generator generator_bursts(Job *job, const Traffic *traffic, Rng rng, double horizon) {
-    const OnOff *sources = &traffic->source.on_off;
+    const OnOff *sources = &traffic->on_off;
     Bursts *state = job_alloc(job, 1, sizeof *state);
     *state = (Bursts){traffic, sources->count, job_alloc(job, sources->count, sizeof(Sender)),
                       rng_split(&rng), .horizon = horizon};

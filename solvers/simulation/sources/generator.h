@@ -3,7 +3,7 @@
 
 #include "solvers/simulation/packet.h"
 #include "solvers/simulation/sources/rng.h"
-#include "solvers/simulation/sources/traffic.h"
+#include "solvers/traffic/continuous/traffic.h"
 
 enum { SWITCHES_PER_CHECKPOINT = 1 << 14 }; /* under a millisecond of work */
 
@@ -16,7 +16,7 @@ typedef struct {
 /* Past `horizon` seconds, these two may give times of INFINITY rather than work them out. */
 
 /* Poisson arrivals whose rate follows one Markov chain. */
-Generator generator_modulated(Job *job, const Source *source, Rng rng, double horizon);
+Generator generator_modulated(Job *job, const Traffic *source, Rng rng, double horizon);
 
 /* On-off sources that are followed one by one, for even spacing or Pareto on periods. */
 Generator generator_bursts(Job *job, const Traffic *traffic, Rng rng, double horizon);

@@ -6,12 +6,12 @@
 typedef struct {
     double rate;
     double mean_stay;
-    Choice classes; /* of the packets at that rate */
-    Choice moves;   /* outcome: the next phase + phases * (0 if silent, else 1 + the class) */
+    AliasTable classes; /* of the packets at that rate */
+    AliasTable moves;   /* outcome: the next phase + phases * (0 if silent, else 1 + the class) */
 } Phase;
 
 typedef struct {
-    const Source *source;
+    const Traffic *source;
     const Phase *phases; /* NULL for on-off sources, whose phase is the number that are on */
     Rng gaps;
     Rng switches;
@@ -133,14 +133,14 @@ static void fill(Job *job, void *context, size_t count, Packet *packets) {
     }
 }
 
-Generator generator_modulated(Job *job, const Source *source, Rng rng, double horizon) {
+Generator generator_modulated(Job *job, const Traffic *source, Rng rng, double horizon) {
     Modulated *state = job_alloc(job, 1, sizeof *state);
     *state = (Modulated){source, .horizon = horizon};
     state->gaps = rng_split(&rng);
     state->switches = rng_split(&rng);
     state->owed = rng_exponential(&state->gaps);
     size_t first = 0;
-    if (source->form == SOURCE_ON_OFF) {
+    if (source->kind == TRAFFIC_ON_OFF) {
         const OnOff *sources = &source->on_off;
         for (size_t i = 0; i < sources->count; i++) {
             first += rng_uniform(&rng) * (sources->mean_on + sources->mean_off) < sources->mean_on;

@@ -32,8 +32,8 @@ double rng_gamma(Rng *rng, double shape) {
     }
 }
 
-Choice choice_of(Job *job, size_t count, const double *weights) {
-    Choice choice = {count, job_alloc(job, count, sizeof *choice.cells)};
+AliasTable choice_of(Job *job, size_t count, const double *weights) {
+    AliasTable choice = {count, job_alloc(job, count, sizeof *choice.cells)};
     double *filled = vector_copy(job, count, weights);
     vector_scale(count, filled, (double)count / vector_sum(count, weights));
     /* Cells that are short of 1 stack up from the front, and the others from the back. */

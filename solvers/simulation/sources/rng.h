@@ -43,12 +43,12 @@ typedef struct {
         uint32_t kept;  /* out of 2^32, the chance of this cell's own outcome */
         uint32_t alias; /* the outcome otherwise */
     } * cells;
-} Choice;
+} AliasTable;
 
 /* Some weight is above 0. */
-Choice choice_of(Job *job, size_t count, const double *weights);
+AliasTable choice_of(Job *job, size_t count, const double *weights);
 
-static inline size_t choice_draw(Choice choice, Rng *rng) {
+static inline size_t choice_draw(AliasTable choice, Rng *rng) {
     uint64_t bits = rng_bits(rng);
     size_t index = (bits >> 32) * choice.count >> 32;
     struct AliasCell cell = choice.cells[index];

@@ -63,7 +63,7 @@ void sizes_draw(Job *job, Sizes *sizes, size_t count, Packet *packets) {
     }
     /* The usual case has a loop with no calls, which keeps all in registers. */
     Rng rng = sizes->rng;
-    Choice choice = sizes->first;
+    AliasTable choice = sizes->first;
     const double *values = law->values;
     for (size_t i = 0; i < count; i++) {
         packets[i].bytes = values[choice.count == 1 ? 0 : choice_draw(choice, &rng)];

@@ -8,8 +8,8 @@
 typedef struct {
     const Service *law;
     Rng rng;
-    Choice first;  /* the atom, the Erlang branch or the first phase */
-    Choice *moves; /* phase-type: from each phase, to the next; its own index is the end */
+    AliasTable first;  /* the atom, the Erlang branch or the first phase */
+    AliasTable *moves; /* phase-type: from each phase, to the next; its own index is the end */
 } Sizes;
 
 Sizes sizes_start(Job *job, const Service *law, Rng rng);

@@ -7,7 +7,7 @@ typedef struct {
     size_t first_bin; /* that of the least delay */
     double *from_bin; /* [i]: the delays in bin first_bin + i and above */
     double atoms[2];
-} Delays;
+} SeenDelays;
 
 /* A threshold that is a packet's own time on the wire is not exceeded through rounding. */
 static double forgiving(double threshold) {
@@ -40,7 +40,7 @@ static double counted_above(const Exceedances *exceedances, double x) {
     return -1;
 }
 
-static double count_above(const Delays *delays, double x) {
+static double count_above(const SeenDelays *delays, double x) {
     const Tally *tally = delays->tally;
     double counted = counted_above(tally->exceedances, x);
     if (counted >= 0) {
@@ -59,14 +59,14 @@ static double count_above(const Delays *delays, double x) {
 
 static Estimate read_delays(Job *job, void *source, Query query) {
     (void)job;
-    const Delays *delays = source;
+    const SeenDelays *delays = source;
     double x = query.kind == READ_AT_LEAST ? nextafter(query.x, 0) : query.x;
     return (Estimate){count_above(delays, x) / (double)delays->tally->sent, 0};
 }
 
 static double reach_of_delays(Job *job, void *source, double tail) {
     (void)job;
-    const Delays *delays = source;
+    const SeenDelays *delays = source;
     size_t bin = histogram_bin(tally_delay_percentile(delays->tally, tail));
     return fmin(histogram_edge(bin + 1), delays->tally->greatest_delay);
 }
@@ -74,8 +74,8 @@ static double reach_of_delays(Job *job, void *source, double tail) {
 Distribution empirical_delay(Job *job, const Tally *tally, const char *owner) {
     size_t first = histogram_bin(tally->least_delay);
     size_t count = histogram_bin(tally->greatest_delay) + 1 - first;
-    Delays *delays = job_alloc(job, 1, sizeof *delays);
-    *delays = (Delays){
+    SeenDelays *delays = job_alloc(job, 1, sizeof *delays);
+    *delays = (SeenDelays){
         tally, first, job_doubles(job, count + 1), {tally->least_delay, tally->greatest_delay}};
     for (size_t i = count; i-- > 0;) {
         delays->from_bin[i] =

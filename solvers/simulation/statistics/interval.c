@@ -59,7 +59,7 @@ static double skewed_quantile(double t, double skewness) {
     return 3 * (t - s) / (root * root + root + 1);
 }
 
-Interval interval_of_mean_delay(const Series *series, double *correlation) {
+Interval interval_of_mean_delay(const BatchSeries *series, double *correlation) {
     double sums[BATCHES];
     double counts[BATCHES];
     for (size_t b = 0; b < BATCHES; b++) {
@@ -81,7 +81,7 @@ static double clump_of(const double *hits, const double *trials) {
     return binomial > 0 ? spread.error * spread.error * vector_sum(BATCHES, trials) / binomial : 0;
 }
 
-static double clump_of_delays(const Series *series, size_t first_bin) {
+static double clump_of_delays(const BatchSeries *series, size_t first_bin) {
     double hits[BATCHES];
     double trials[BATCHES];
     for (size_t b = 0; b < BATCHES; b++) {
@@ -93,7 +93,7 @@ static double clump_of_delays(const Series *series, size_t first_bin) {
 
 /* How many packets an event that was hardly seen would hit: as many as come in a burst, or as meet
  * one spell of long delays. */
-static double clump_of_unseen(const Series *series) {
+static double clump_of_unseen(const BatchSeries *series) {
     double offered[BATCHES];
     double ones[BATCHES];
     for (size_t b = 0; b < BATCHES; b++) {
@@ -111,7 +111,7 @@ static double gamma_quantile(double shape, double t) {
     return shape > 0 ? shape * pow(fmax(1 - 1 / (9 * shape) + t / (3 * sqrt(shape)), 0), 3) : 0;
 }
 
-static Evidence evidence_of(const Series *series, double share, double trials, double clump) {
+static Evidence evidence_of(const BatchSeries *series, double share, double trials, double clump) {
     if (trials == 0) {
         return (Evidence){{0, 1}, 0, 0};
     }
@@ -127,7 +127,7 @@ static Evidence evidence_of(const Series *series, double share, double trials, d
                       share / unit};
 }
 
-Evidence interval_of_share(const Series *series, const double hits[BATCHES],
+Evidence interval_of_share(const BatchSeries *series, const double hits[BATCHES],
                            const double trials[BATCHES]) {
     double share = fmin(fmax(spread_of(hits, trials).ratio, 0), 1);
     return evidence_of(series, share, vector_sum(BATCHES, trials), clump_of(hits, trials));
@@ -135,13 +135,13 @@ Evidence interval_of_share(const Series *series, const double hits[BATCHES],
 
 /* Where many packets have just this delay, those above it and those from it on clump differently.
  */
-Evidence interval_of_exceedance(const Series *series, double delay, double share) {
+Evidence interval_of_exceedance(const BatchSeries *series, double delay, double share) {
     size_t bin = histogram_bin(delay);
     double clump = fmax(clump_of_delays(series, bin), clump_of_delays(series, bin + 1));
     return evidence_of(series, share, (double)series->whole.sent, clump);
 }
 
-static Evidence read_back(const Series *series, double tail) {
+static Evidence read_back(const BatchSeries *series, double tail) {
     const Tally *whole = &series->whole;
     double delay = tally_delay_percentile(whole, tail);
     Evidence share = interval_of_exceedance(series, delay, tail);
@@ -156,13 +156,13 @@ static Evidence read_back(const Series *series, double tail) {
 
 /* The upper end of the percentile at `seen`, carried on to `tail` at the steepest exponential slope
  * that the intervals allow there. */
-static double extrapolated(const Series *series, double seen, double tail) {
+static double extrapolated(const BatchSeries *series, double seen, double tail) {
     double high = read_back(series, seen).interval.high;
     double rise = high - read_back(series, SLOPE_SPAN * seen).interval.low;
     return high + rise * log(seen / tail) / log(SLOPE_SPAN);
 }
 
-Evidence interval_of_percentile(const Series *series, double tail) {
+Evidence interval_of_percentile(const BatchSeries *series, double tail) {
     Evidence evidence = read_back(series, tail);
     double high = evidence.interval.high;
     /* A run with few long spells has most likely missed the longest, and its own top is too low.

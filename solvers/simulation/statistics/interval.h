@@ -13,7 +13,7 @@ typedef struct {
     const Tally *batches[BATCHES];
     Tally whole;
     double widening; /* of standard errors, for correlation that outlasts the run; 1 for none */
-} Series;
+} BatchSeries;
 
 /* A share of the packets, with its strength of evidence. */
 typedef struct {
@@ -23,14 +23,14 @@ typedef struct {
 } Evidence;
 
 /* `correlation` is set to that of one batch's mean with the next one's. */
-Interval interval_of_mean_delay(const Series *series, double *correlation);
+Interval interval_of_mean_delay(const BatchSeries *series, double *correlation);
 
 /* The share that `hits` are of `trials`, batch by batch. */
-Evidence interval_of_share(const Series *series, const double hits[BATCHES],
+Evidence interval_of_share(const BatchSeries *series, const double hits[BATCHES],
                            const double trials[BATCHES]);
 
 /* Of the share of delays above `delay`, which was counted as `share`. */
-Evidence interval_of_exceedance(const Series *series, double delay, double share);
+Evidence interval_of_exceedance(const BatchSeries *series, double delay, double share);
 
 /* Of the delay that a share `tail` exceeds. */
-Evidence interval_of_percentile(const Series *series, double tail);
+Evidence interval_of_percentile(const BatchSeries *series, double tail);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "solvers/numerics/complex_matrix.h"
-#include "solvers/traffic/continuous/birth_death.h"
+#include "solvers/traffic/continuous/arrivals.h"
 
 enum { REMEMBERED_STEPS = 4 };
 

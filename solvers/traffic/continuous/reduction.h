@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solvers/numerics/quadrature.h"
-#include "solvers/traffic/continuous/on_off.h"
+#include "solvers/traffic/continuous/traffic.h"
 
 enum { MAX_CUTS = 40 };
 

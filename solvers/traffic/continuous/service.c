@@ -1,6 +1,6 @@
 #include "solvers/traffic/continuous/service.h"
 
-#include "solvers/markov/perron.h"
+#include "solvers/markov/elimination.h"
 #include "solvers/numerics/bisection.h"
 
 #include <math.h>
@@ -133,6 +133,30 @@ Service service_phase_type(Job *job, const double *initial, Matrix generator, co
     }
     service.moments = moments_from_raw(raw[0], raw[1], raw[2]);
     return service;
+}
+
+static double *scaled_copy(Job *job, size_t count, const double *values, double factor) {
+    double *copy = vector_copy(job, count, values);
+    vector_scale(count, copy, factor);
+    return copy;
+}
+
+Service service_scaled(Job *job, const Service *service, double factor) {
+    Service scaled = *service;
+    if (service->form == SERVICE_PHASE_TYPE) {
+        scaled.generator = matrix_copy(job, service->generator);
+        matrix_scale(scaled.generator, 1 / factor);
+        scaled.exits = scaled_copy(job, service->count, service->exits, 1 / factor);
+    } else if (service->count > 0) {
+        scaled.values = scaled_copy(job, service->count, service->values,
+                                    service->form == SERVICE_ATOMS ? factor : 1 / factor);
+    }
+    scaled.rate /= factor;
+    scaled.abscissa /= factor;
+    scaled.min *= factor;
+    scaled.max *= factor;
+    scaled.moments = moments_scaled(service->moments, factor);
+    return scaled;
 }
 
 /* The same law in a form that has a series. Several branches have one stage each. */

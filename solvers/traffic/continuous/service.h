@@ -2,7 +2,7 @@
  * R(x) = (1 - beta(x)) / x that of its tail. Solvers build on R, which does not cancel near 0. */
 #pragma once
 
-#include "solvers/numerics/complex_solve.h"
+#include "solvers/numerics/complex_matrix.h"
 #include "solvers/numerics/moments.h"
 
 typedef enum {
@@ -38,6 +38,9 @@ Service service_uniform(Job *job, double min, double max);
 
 /* Only the entries of `generator` off the diagonal are read. Service must end from every phase. */
 Service service_phase_type(Job *job, const double *initial, Matrix generator, const double *exits);
+
+/* `service`, which has not been lengthened, times a factor. */
+Service service_scaled(Job *job, const Service *service, double factor);
 
 /* `service` plus a constant. A gamma or phase-type time then comes on top of its `min`. */
 Service service_lengthened(Job *job, const Service *service, double constant);

@@ -119,6 +119,28 @@ static ServiceSeries series_product(Job *job, ServiceSeries constant, ServiceSer
     return series;
 }
 
+/* Of R(centre - radius w), from the above.
+ * x R(x) = 1 - beta(x) gives centre r[n] - radius r[n-1] = -c[n], run in its stable direction. */
+static ServiceSeries service_tail_series(Job *job, const Service *service, Disc disc,
+                                         ServiceSeries of_beta) {
+    size_t count = of_beta.count;
+    ServiceSeries series = zero_series(job, count);
+    double complex *r = series.coefficients;
+    if (cabs(disc.centre) <= disc.radius * (1 + 1 / (double)count)) {
+        double reciprocal = 1 / disc.radius;
+        for (size_t n = count - 1; n > 0; n--) {
+            r[n - 1] = (disc.centre * r[n] + of_beta.coefficients[n]) * reciprocal;
+        }
+    } else {
+        double complex reciprocal = 1 / disc.centre;
+        r[0] = service_tail_transform(job, service, disc.centre);
+        for (size_t n = 1; n < count; n++) {
+            r[n] = (disc.radius * r[n - 1] - of_beta.coefficients[n]) * reciprocal;
+        }
+    }
+    return series;
+}
+
 /* The minimum plus a time uniform on (0, width), whose transform is R / width for an atom there. */
 static ServiceSeries uniform_series(Job *job, const Service *service, Disc disc, Cutoff cutoff) {
     double width = service->max - service->min;
@@ -194,23 +216,75 @@ ServiceSeries service_series(Job *job, const Service *service, Disc disc, size_t
     return service_series_down_to(job, service, disc, derivatives, NEGLIGIBLE_TERM);
 }
 
-/* x R(x) = 1 - beta(x) gives centre r[n] - radius r[n-1] = -c[n], run in its stable direction. */
-ServiceSeries service_tail_series(Job *job, const Service *service, Disc disc,
-                                  ServiceSeries of_beta) {
-    size_t count = of_beta.count;
-    ServiceSeries series = zero_series(job, count);
-    double complex *r = series.coefficients;
-    if (cabs(disc.centre) <= disc.radius * (1 + 1 / (double)count)) {
-        double reciprocal = 1 / disc.radius;
-        for (size_t n = count - 1; n > 0; n--) {
-            r[n - 1] = (disc.centre * r[n] + of_beta.coefficients[n]) * reciprocal;
-        }
-    } else {
-        double complex reciprocal = 1 / disc.centre;
-        r[0] = service_tail_transform(job, service, disc.centre);
-        for (size_t n = 1; n < count; n++) {
-            r[n] = (disc.radius * r[n - 1] - of_beta.coefficients[n]) * reciprocal;
-        }
+ServiceTail service_tail_prepare(Job *job, const Service *service, size_t order, Disc disc) {
+    ServiceTail tail = {service, disc, {0, NULL}};
+    if (order > 1 && service->form != SERVICE_ERLANGS) {
+        tail.series =
+            service_tail_series(job, service, disc, service_series(job, service, disc, 1));
     }
-    return series;
+    return tail;
+}
+
+/* The sum of rate^(n-1) (rate I - M)^-n over the stages. */
+static ComplexMatrix erlangs_at(Job *job, const Service *service, ComplexMatrix matrix) {
+    ComplexMatrix total = cmatrix_zeros(job, matrix.rows, matrix.rows);
+    for (size_t i = 0; i < service->count; i++) {
+        ArenaMark scratch = arena_mark(&job->arena);
+        ComplexMatrix stage = cmatrix_scaled(job, -1 / service->values[i], matrix);
+        cmatrix_add_diagonal(stage, 1);
+        cmatrix_invert(job, stage);
+        ComplexMatrix power = stage;
+        for (size_t n = 1; n <= service->stages; n++) {
+            power = n == 1 ? stage : cmatrix_product(job, power, stage);
+            cmatrix_add(total, service->weights[i] / service->values[i], power);
+        }
+        arena_rewind(&job->arena, scratch);
+    }
+    return total;
+}
+
+static ComplexMatrix row_as_square(ComplexMatrix rows, size_t index, size_t order) {
+    return (ComplexMatrix){order, order, cmatrix_row(rows, index)};
+}
+
+/* By Paterson and Stockmeyer's scheme: Horner's rule in P^stride, for about 2 sqrt(count) products.
+ * With each power as one long row, a single product gives all of Horner's coefficients. */
+static ComplexMatrix polynomial_at(Job *job, ServiceSeries series, ComplexMatrix base) {
+    size_t order = base.rows;
+    size_t stride = (size_t)ceil(sqrt((double)series.count));
+    size_t blocks = (series.count + stride - 1) / stride;
+    ComplexMatrix powers = cmatrix_zeros(job, stride + 1, order * order);
+    cmatrix_add_diagonal(row_as_square(powers, 0, order), 1);
+    cmatrix_add(row_as_square(powers, 1, order), 1, base);
+    for (size_t n = 2; n <= stride; n++) {
+        job_checkpoint_if_large(job, order * order * order);
+        cmatrix_add_product(row_as_square(powers, n, order), row_as_square(powers, n - 1, order),
+                            base);
+    }
+    ComplexMatrix coefficients = cmatrix_zeros(job, blocks, stride);
+    memcpy(coefficients.entries, series.coefficients, series.count * sizeof(double complex));
+    ComplexMatrix sums =
+        cmatrix_product(job, coefficients, (ComplexMatrix){stride, order * order, powers.entries});
+    for (size_t block = blocks - 1; block > 0; block--) {
+        job_checkpoint_if_large(job, order * order * order);
+        cmatrix_add_product(row_as_square(sums, block - 1, order),
+                            row_as_square(sums, block, order),
+                            row_as_square(powers, stride, order));
+    }
+    return row_as_square(sums, 0, order);
+}
+
+ComplexMatrix service_tail_at(Job *job, const ServiceTail *tail, ComplexMatrix matrix) {
+    if (matrix.rows == 1) {
+        ComplexMatrix scalar = cmatrix_zeros(job, 1, 1);
+        scalar.entries[0] = service_tail_transform(job, tail->service, -matrix.entries[0]);
+        return scalar;
+    }
+    job_checkpoint_if_large(job, matrix.rows * matrix.rows * matrix.rows);
+    if (tail->service->form == SERVICE_ERLANGS) {
+        return erlangs_at(job, tail->service, matrix);
+    }
+    ComplexMatrix base = cmatrix_scaled(job, 1 / tail->disc.radius, matrix);
+    cmatrix_add_diagonal(base, tail->disc.centre / tail->disc.radius);
+    return polynomial_at(job, tail->series, base);
 }

@@ -2,7 +2,9 @@
  *
  * For a matrix M whose eigenvalues lie in the disc, E[exp(M B)] = sum of c[n] P^n with
  * P = (M + centre I) / radius. With centre = radius this is uniformization: P is stochastic when M
- * is a generator, and c[n] is the chance of n Poisson events in a service time. */
+ * is a generator, and c[n] is the chance of n Poisson events in a service time.
+ *
+ * The integral of exp(M x) P(B > x) over x, for complex matrices M, is R at the argument -M. */
 #pragma once
 
 #include "solvers/traffic/continuous/service.h"
@@ -25,6 +27,12 @@ ServiceSeries service_series(Job *job, const Service *service, Disc disc, size_t
 ServiceSeries service_series_down_to(Job *job, const Service *service, Disc disc,
                                      size_t derivatives, double negligible);
 
-/* Of R(centre - radius w), from the above. */
-ServiceSeries service_tail_series(Job *job, const Service *service, Disc disc,
-                                  ServiceSeries of_beta);
+/* Prepared for all matrices whose eigenvalues lie in one disc. */
+typedef struct {
+    const Service *service;
+    Disc disc;
+    ServiceSeries series; /* empty for Erlangs and for scalars, which have closed forms */
+} ServiceTail;
+
+ServiceTail service_tail_prepare(Job *job, const Service *service, size_t order, Disc disc);
+ComplexMatrix service_tail_at(Job *job, const ServiceTail *tail, ComplexMatrix matrix);

@@ -8,13 +8,13 @@ typedef struct {
     double high;
     double first;
     double last;
-    TrialKind outside;
+    CandidateKind outside;
     bool one_metric; /* which dips into the window, rather than two that cross it */
     size_t trials;
     double largest_tried;
 } Landscape;
 
-static void evaluate(void *context, Trial *trial) {
+static void evaluate(void *context, Candidate *trial) {
     Landscape *landscape = context;
     landscape->trials++;
     landscape->largest_tried = fmax(landscape->largest_tried, trial->value);
@@ -29,7 +29,7 @@ static void evaluate(void *context, Trial *trial) {
 }
 
 static Landscape window(double low, double high) {
-    return (Landscape){low, high, -INFINITY, INFINITY, TRIAL_UNSTABLE, false, 0, 0};
+    return (Landscape){low, high, -INFINITY, INFINITY, CANDIDATE_UNSTABLE, false, 0, 0};
 }
 
 static Finding find(Landscape *landscape, double min, double max, bool whole, bool largest) {
@@ -105,10 +105,10 @@ typedef struct {
     size_t trials;
 } Delay;
 
-static void evaluate_delay(void *context, Trial *trial) {
+static void evaluate_delay(void *context, Candidate *trial) {
     Delay *delay = context;
     if (trial->value >= 1) {
-        trial->kind = TRIAL_UNSTABLE;
+        trial->kind = CANDIDATE_UNSTABLE;
         return;
     }
     delay->trials++;
@@ -129,7 +129,7 @@ END_TEST
 START_TEST(an_unsolved_neighbour_is_reported) {
     Landscape landscape = window(0, INFINITY);
     landscape.last = 50;
-    landscape.outside = TRIAL_UNSOLVED;
+    landscape.outside = CANDIDATE_UNSOLVED;
     Finding finding = find(&landscape, 1, 1000, true, true);
     assert_close(finding.best->value, 50, 0);
     ck_assert_ptr_nonnull(finding.unsolved);
@@ -138,7 +138,7 @@ START_TEST(an_unsolved_neighbour_is_reported) {
 END_TEST
 
 /* Each trial misses one bound at random, so that a window may hide in nearly every gap. */
-static void evaluate_noise(void *random, Trial *trial) {
+static void evaluate_noise(void *random, Candidate *trial) {
     trial->misses[random_whole(random, 0, MAX_BOUNDS - 1)] = 1;
 }
 

@@ -108,7 +108,7 @@ static const struct {
     {RATES, "'/total/delay'", "/metrics/0", "\"/total/delay/mean\""},
     {RATES, "'/total/delay/percentiles/99.9'", "/metrics/0", "/delay/percentiles/p99.9\""},
     {RATES, "'/total/delay/percentiles/p100'", "/metrics/0", "percentile 100"},
-    {RATES, "'/classes/high/delay/mean'", "/metrics/0", "\"/total/"},
+    {RATES, "'/classes/high/delay/mean'", "/metrics/0", "comes default"},
     {RATES, "'/total/delay/exceedance/0/probability'", "/metrics/0", "delay_thresholds"},
     {RATES, "", "/metrics", ""},
     {"{'path':'/arrivals/rat','values':[0.1]}", MEAN, "/vary/0/path", "\"/arrivals/rate\""},

@@ -56,7 +56,7 @@ static const char *sweep_csv(const char *axis, const char *metric, const Executo
                                      strlen(body),
                                      true,
                                      {DEFAULT_MEMORY_BYTES, INFINITY, &cancelled},
-                                     executor});
+                                     .executor = executor});
     char *text = memcpy(job_alloc(test_job(), reply.size + 1, 1), reply.body, reply.size);
     reply_free(&reply);
     return text;

@@ -2,12 +2,12 @@
 #include "tests/support/reading.h"
 
 START_TEST(classes_keep_their_order_and_default_to_high_and_low) {
-    Classes named = read_classes(request_of("{'classes': ['EF', 'ef', 'a/b']}"), false);
+    Classes named = read_classes(request_of("{'classes': ['EF', 'ef', 'a/b']}"));
     ck_assert_uint_eq(named.count, 3);
     ck_assert_str_eq(named.names[0], "EF");
     ck_assert_str_eq(named.names[2], "a/b");
     ck_assert_ptr_null(named.names[3]);
-    Classes unnamed = read_classes(request_of("{'classes': null}"), false);
+    Classes unnamed = read_classes(request_of("{'classes': null}"));
     ck_assert_uint_eq(unnamed.count, 2);
     ck_assert_str_eq(unnamed.names[CLASS_LOW], "low");
 }
@@ -24,14 +24,14 @@ START_TEST(one_description_serves_every_class) {
 }
 
 static void read_services(Field request) {
-    Classes classes = read_classes(request, false);
+    Classes classes = read_classes(request);
     for (size_t c = 0; c < classes.count; c++) {
         description_for_class(field_member(request, "service"), &classes, c);
     }
 }
 
 static const Refusal REFUSALS[] = {
-    {"{'classes': ['a']}", JOB_INVALID, "/classes", "2 to 8"},
+    {"{'classes': []}", JOB_INVALID, "/classes", "1 to 8"},
     {"{'classes': [1, 2, 3, 4, 5, 6, 7, 8, 9]}", JOB_TOO_LARGE, "/classes", "the limit is 8"},
     {"{'classes': ['a', 2]}", JOB_INVALID, "/classes/1", "a string"},
     {"{'classes': ['a', '']}", JOB_INVALID, "/classes/1", "1 to 64 bytes"},

@@ -51,7 +51,7 @@ static const struct {
 };
 
 START_TEST(a_unit_gives_its_dimension_and_scale) {
-    Measure measure = read_measure(request_of(MEASURES[_i].json), IN_ANY_UNITS, "a number");
+    Amount measure = read_measure(request_of(MEASURES[_i].json), IN_ANY_UNITS, "a number");
     ck_assert_int_eq(measure.dimension, MEASURES[_i].dimension);
     assert_close(measure.value, MEASURES[_i].value, 1e-15);
 }

@@ -2,8 +2,8 @@
  * "class=voice:EF&link_rate=1G", then a capture. With no parameters it is only read, which is far
  * quicker than a fit. */
 #include "api/api.h"
+#include "api/fit/capture/capture.h"
 #include "api/fit/capture/frame.h"
-#include "api/fit/fit.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -51,15 +51,15 @@ static void read_capture(Job *job, void *input) {
     require(bytes == trace_volume(&trace, EVERY_DSCP).bytes);
 }
 
-static void fit_capture(char *line, FitCall call) {
-    FitParameter parameters[MAX_FIT_PARAMETERS];
+static void fit_capture(char *line, Call call) {
+    Parameter parameters[MAX_PARAMETERS];
     call.parameters = parameters;
-    for (char *value; line != NULL && call.parameter_count < MAX_FIT_PARAMETERS;) {
+    for (char *value; line != NULL && call.parameter_count < MAX_PARAMETERS;) {
         value = strsep(&line, "&");
         const char *name = strsep(&value, "=");
-        parameters[call.parameter_count++] = (FitParameter){name, value == NULL ? "" : value};
+        parameters[call.parameter_count++] = (Parameter){name, value == NULL ? "" : value};
     }
-    Reply reply = api_fit(&call);
+    Reply reply = api_answer(&call);
     json_t *json = json_loadb(reply.body, reply.size, 0, NULL);
     require(reply.status == 200 || reply.status == 422 || reply.status == 504);
     require(json_object_get(json, reply.status == 200 ? "check" : "detail") != NULL);
@@ -76,16 +76,17 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     }
     size_t length = (size_t)(end - data);
     memcpy(line, data, length);
-    FitCall call = {
-        .input = {NULL, (const char *)end + 1, size - length - 1, MAX_PACKETS, MAX_UNPACKED_BYTES},
-        .limits = {MEMORY_BYTES, monotonic_seconds() + DEADLINE_SECONDS, NULL}};
+    CaptureInput input = {NULL, (const char *)end + 1, size - length - 1, MAX_PACKETS,
+                          MAX_UNPACKED_BYTES};
+    Call call = {OPERATION_FIT, .body = input.bytes, .size = input.size,
+                 .limits = {MEMORY_BYTES, monotonic_seconds() + DEADLINE_SECONDS, NULL}};
     if (length > 0) {
         fit_capture(line, call);
         return 0;
     }
     Job job;
     job_init(&job, call.limits);
-    job_run(&job, read_capture, &call.input);
+    job_run(&job, read_capture, &input);
     job_free(&job);
     return 0;
 }

@@ -1,6 +1,6 @@
 /* The quick delays that tuning steers by, against the exact solver on the same model. */
 #include "api/fit/request.h"
-#include "solvers/fit/regular.h"
+#include "solvers/fit/bursts.h"
 #include "tests/support/testing.h"
 
 static const SizeMix IMIX = {3, {40, 576, 1500}, {7.0 / 12, 4.0 / 12, 1.0 / 12}};
@@ -9,7 +9,8 @@ static void assert_delays(const BurstModel *model, double load, double tolerance
     static TrafficFit traffic = {.class_count = 1};
     traffic.classes[0] = (ClassFit){.packet_rate = 1, .sizes = IMIX, .model = *model};
     FitSettings settings = {.classes = {1, {"default"}}};
-    json_t *request = fitted_request(&settings, &traffic, 8 * size_mix_moment(&IMIX, 1) / load);
+    json_t *request =
+        fitted_request(test_job(), &settings, &traffic, 8 * size_mix_moment(&IMIX, 1) / load);
     json_object_set_new(request, "output",
                         json_pack("{sbsf}", "distributions", 0, "accuracy", 0.01));
     char *text = json_dumps(request, 0);

@@ -52,7 +52,8 @@ START_TEST(a_replay_gives_the_delays_of_departure_times) {
     Trace trace = random_trace(&random, (size_t)2 * COUNT, 1500);
     double rates[] = {random_between(&random, 1e4, 1e5), random_between(&random, 1e4, 2e4)};
     FifoReplay replays[COUNT_OF(rates)];
-    fifo_replay(test_job(), &trace, (Stretch){0, trace.count}, 1, COUNT_OF(rates), rates, replays);
+    fifo_replay(test_job(), &trace, (PacketRange){0, trace.count}, 1, COUNT_OF(rates), rates,
+                replays);
     for (size_t r = 0; r < COUNT_OF(rates); r++) {
         double delays[COUNT];
         double departure = 0;

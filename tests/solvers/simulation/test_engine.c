@@ -4,10 +4,25 @@
 
 #include <math.h>
 
-static Tally *replay(PortConfig config, size_t count, const Packet *packets) {
-    config.bits_per_second = 8;
-    Tally *tallies = job_alloc(test_job(), config.class_count, sizeof *tallies);
-    Engine *engine = engine_start(test_job(), &config, tallies);
+static Port port_of(Discipline discipline, size_t leaf_count) {
+    Port port = port_flat(test_job(), (Link){.present = true, .bits_per_second = 8}, leaf_count,
+                          NAMES("a", "b", "c"));
+    port_root(&port)->discipline = discipline;
+    return port;
+}
+
+static Port port_with_quanta(size_t leaf_count, double first, double second) {
+    Port port = port_of(DISCIPLINE_PRIORITY, leaf_count);
+    port.quantum = fmin(first, second);
+    port.classes[0].share = first;
+    port.classes[1].share = second;
+    port.classes[0].priority = port.classes[1].priority = LAST_PRIORITY;
+    return port;
+}
+
+static Tally *replay(Port port, size_t count, const Packet *packets) {
+    Tally *tallies = job_alloc(test_job(), port.leaf_count, sizeof *tallies);
+    Engine *engine = engine_start(test_job(), &port, tallies);
     engine_offer(engine, count, packets);
     engine_drain(engine);
     return tallies;
@@ -17,15 +32,14 @@ static const Packet OVERTAKING[] = {{0, 10, 1}, {1, 10, 1}, {2, 3, 0}};
 
 START_TEST(each_order_serves_as_it_says) {
     static const struct {
-        PortOrder order;
+        Discipline order;
         double high;
         double low;
-    } cases[] = {{ORDER_PRIORITY, 11, (10 + 22) / 2.0},
-                 {ORDER_PREEMPTIVE, 3, (13 + 22) / 2.0},
-                 {ORDER_FIFO, 21, (10 + 19) / 2.0}};
+    } cases[] = {{DISCIPLINE_PRIORITY, 11, (10 + 22) / 2.0},
+                 {DISCIPLINE_PREEMPTIVE, 3, (13 + 22) / 2.0},
+                 {DISCIPLINE_FIFO, 21, (10 + 19) / 2.0}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        Tally *seen =
-            replay((PortConfig){.order = cases[i].order, .class_count = 2}, 3, OVERTAKING);
+        Tally *seen = replay(port_of(cases[i].order, 2), 3, OVERTAKING);
         assert_close(tally_mean_delay(&seen[0]), cases[i].high, 1e-15);
         assert_close(tally_mean_delay(&seen[1]), cases[i].low, 1e-15);
     }
@@ -34,18 +48,19 @@ END_TEST
 
 START_TEST(a_byte_limit_admits_what_fits_and_ignores_overhead) {
     const Packet packets[] = {{0, 50, 0}, {1, 6, 0}, {2, 5, 0}, {3, 4, 0}, {4, 1, 0}};
-    PortConfig config = {
-        .overhead_bytes = 2, .class_count = 1, .classes[0].room = {ROOM_BYTES, 10}};
-    Tally *seen = replay(config, COUNT_OF(packets), packets);
+    Port port = port_of(DISCIPLINE_PRIORITY, 1);
+    port.link.overhead_bytes = 2;
+    port.classes[0].limit = (QueueLimit){LIMIT_BYTES, 10};
+    Tally *seen = replay(port, COUNT_OF(packets), packets);
     assert_close(seen->dropped_bytes, 5 + 1, 0);
     assert_close(tally_mean_delay(seen), (52 + 59 + 63) / 3.0, 1e-15);
 }
 END_TEST
 
 START_TEST(fifo_shares_one_limit) {
-    PortConfig config = {
-        .order = ORDER_FIFO, .class_count = 2, .classes[0].room = {ROOM_PACKETS, 1}};
-    Tally *seen = replay(config, 3, OVERTAKING);
+    Port port = port_of(DISCIPLINE_FIFO, 2);
+    port_root(&port)->limit = (QueueLimit){LIMIT_PACKETS, 1};
+    Tally *seen = replay(port, 3, OVERTAKING);
     assert_close(tally_loss_ratio(&seen[0]), 1, 0);
     assert_close(tally_loss_ratio(&seen[1]), 0, 0);
 }
@@ -57,15 +72,18 @@ START_TEST(a_source_at_exactly_the_rate_of_link_and_policer_loses_nothing) {
     for (size_t i = 0; i < COUNT; i++) {
         packets[i] = (Packet){1e6 + 0.1 * (double)i, 0.1, 0};
     }
-    PortConfig config = {.class_count = 1, .classes[0] = {{true, 1, 0.1}, {ROOM_PACKETS, 0}, 0}};
-    ck_assert_uint_eq(replay(config, COUNT, packets)->sent, COUNT);
+    Port port = port_of(DISCIPLINE_PRIORITY, 1);
+    port.classes[0].policer = (Policer){true, 1, 0.1};
+    port.classes[0].limit = (QueueLimit){LIMIT_PACKETS, 0};
+    ck_assert_uint_eq(replay(port, COUNT, packets)->sent, COUNT);
 }
 END_TEST
 
 START_TEST(a_policer_drops_on_an_idle_link) {
     const Packet packets[] = {{0, 3, 0}, {10, 3, 0}, {20, 3, 0}, {1000, 5, 0}};
-    PortConfig config = {.class_count = 1, .classes[0].policer = {true, 0.1, 4}};
-    Tally *seen = replay(config, COUNT_OF(packets), packets);
+    Port port = port_of(DISCIPLINE_PRIORITY, 1);
+    port.classes[0].policer = (Policer){true, 0.1, 4};
+    Tally *seen = replay(port, COUNT_OF(packets), packets);
     assert_close(seen->policed_bytes, 3 + 5, 0);
     ck_assert_uint_eq(seen->sent, 2);
 }
@@ -76,8 +94,8 @@ END_TEST
 START_TEST(round_robin_carries_a_deficit_over) {
     const Packet packets[] = {{0, 1, 2}, {0, 4, 0}, {0, 4, 0}, {0, 4, 0},
                               {0, 3, 1}, {0, 3, 1}, {2, 1, 2}};
-    PortConfig config = {.class_count = 3, .classes = {{.quantum = 6}, {.quantum = 3}}};
-    Tally *seen = replay(config, COUNT_OF(packets), packets);
+    Port port = port_with_quanta(3, 6, 3);
+    Tally *seen = replay(port, COUNT_OF(packets), packets);
     assert_close(seen[0].delay_sums[0], 5 + 13 + 17, 0);
     assert_close(seen[1].delay_sums[0], 9 + 20, 0);
     assert_close(seen[2].delay_sums[0], 1 + 4, 0);
@@ -86,8 +104,8 @@ END_TEST
 
 START_TEST(tiny_quanta_send_in_order_of_finishing) {
     const Packet packets[] = {{0, 1, 0}, {0, 1e12, 0}, {0, 1.5e12, 1}, {0, 1e12, 1}};
-    PortConfig config = {.class_count = 2, .classes = {{.quantum = 1}, {.quantum = 2}}};
-    Tally *seen = replay(config, COUNT_OF(packets), packets);
+    Port port = port_with_quanta(2, 1, 2);
+    Tally *seen = replay(port, COUNT_OF(packets), packets);
     assert_close(seen[0].greatest_delay, 2.5e12 + 1, 0);
 }
 END_TEST

@@ -1,18 +1,18 @@
 #include "solvers/models/continuous/limited/busy_period.h"
 
-#include "solvers/models/continuous/limited/stages.h"
+#include "solvers/models/continuous/limited/duration.h"
 
 #include <string.h>
 
 /* A multiply-add within a long vector, in operations of the budget. */
 static const double VECTOR_COST = 0.4;
 
-Layout busy_layout(const BusyPeriod *busy, size_t width) {
+Layout busy_layout(const HigherBusyPeriod *busy, size_t width) {
     return (Layout){busy->lanes, busy->held, busy->clock.phases, busy->backlog, width};
 }
 
 /* In states of the chain, which are numbered backlog * phases + phase. */
-static size_t longest_rise(const BusyPeriod *busy) {
+static size_t longest_rise(const HigherBusyPeriod *busy) {
     const Backlog *backlog = &busy->backlog;
     size_t ticks = 0;
     for (size_t digit = 0; digit < backlog->digits; digit++) {
@@ -23,14 +23,14 @@ static size_t longest_rise(const BusyPeriod *busy) {
     return (rise < backlog->size ? rise + 1 : backlog->size) * busy_phases(busy);
 }
 
-static size_t longest_fall(const BusyPeriod *busy) {
+static size_t longest_fall(const HigherBusyPeriod *busy) {
     const Backlog *backlog = &busy->backlog;
     return (1 + (backlog->digits == 0 ? 0 : backlog->strides[backlog->digits - 1])) *
            busy_phases(busy);
 }
 
 /* What one service does to an empty backlog: a row for each phase at its start. */
-static double *service_rows(Job *job, const BusyPeriod *busy, const Layout *layout,
+static double *service_rows(Job *job, const HigherBusyPeriod *busy, const Layout *layout,
                             const Duration *service, bool stop_at_count) {
     double *ends = job_doubles(job, layout_size(layout));
     Stages stages = stages_open(job, *layout, &busy->clock, SIDE_ROWS, service->count);
@@ -40,8 +40,8 @@ static double *service_rows(Job *job, const BusyPeriod *busy, const Layout *layo
 }
 
 /* The chance, from each phase, that a service is killed by s or brings a counted packet. */
-static double complex *service_slack(Job *job, const BusyPeriod *busy, const Duration *service,
-                                     bool stop_at_count) {
+static double complex *service_slack(Job *job, const HigherBusyPeriod *busy,
+                                     const Duration *service, bool stop_at_count) {
     const Clock *clock = &busy->clock;
     double complex *slack = job_alloc(job, busy_phases(busy), sizeof *slack);
     double *counted = job_doubles(job, clock->phases);
@@ -59,7 +59,7 @@ static double complex *service_slack(Job *job, const BusyPeriod *busy, const Dur
             next[clock->counted.moves[m].from] += clock->counted.moves[m].chance;
         }
         for (size_t m = 0; m < clock->uncounted.count; m++) {
-            Move move = clock->uncounted.moves[m];
+            TickMove move = clock->uncounted.moves[m];
             next[move.from] += move.chance * counted[move.to];
         }
         memcpy(counted, next, clock->phases * sizeof *next);
@@ -67,7 +67,7 @@ static double complex *service_slack(Job *job, const BusyPeriod *busy, const Dur
     return slack;
 }
 
-static void place_services(Job *job, const BusyPeriod *busy, size_t digit, bool stop_at_count,
+static void place_services(Job *job, const HigherBusyPeriod *busy, size_t digit, bool stop_at_count,
                            Banded *chain) {
     const Backlog *backlog = &busy->backlog;
     const Duration *service = &busy->services[busy->folded + digit];
@@ -94,7 +94,7 @@ static void place_services(Job *job, const BusyPeriod *busy, size_t digit, bool 
     }
 }
 
-BusyChain busy_chain(Job *job, const BusyPeriod *busy, bool stop_at_count) {
+BusyChain busy_chain(Job *job, const HigherBusyPeriod *busy, bool stop_at_count) {
     size_t phases = busy_phases(busy);
     if (busy->backlog.size == 1) {
         return (BusyChain){.finite = true};
@@ -115,7 +115,7 @@ BusyChain busy_chain(Job *job, const BusyPeriod *busy, bool stop_at_count) {
     return (BusyChain){chain, finite};
 }
 
-BusyChains busy_chains(Job *job, const BusyPeriod *busy) {
+BusyChains busy_chains(Job *job, const HigherBusyPeriod *busy) {
     BusyChain any = busy_chain(job, busy, false);
     return (BusyChains){any, busy->clock.counted.count > 0 ? busy_chain(job, busy, true) : any};
 }
@@ -148,21 +148,21 @@ void busy_solve(Job *job, const Layout *layout, Side side, const BusyChain *busy
     arena_rewind(&job->arena, scratch);
 }
 
-static double chain_states(const BusyPeriod *busy) {
+static double chain_states(const HigherBusyPeriod *busy) {
     return busy->backlog.size == 1 ? 0 : (double)busy->backlog.size * (double)busy_phases(busy);
 }
 
-double busy_chain_operations(const BusyPeriod *busy) {
+double busy_chain_operations(const HigherBusyPeriod *busy) {
     double fall = (double)longest_fall(busy);
     return chain_states(busy) * (double)longest_rise(busy) * (VECTOR_COST * fall + 6) * busy->lanes;
 }
 
-double busy_chain_bytes(const BusyPeriod *busy) {
+double busy_chain_bytes(const HigherBusyPeriod *busy) {
     return chain_states(busy) * (double)(longest_rise(busy) + longest_fall(busy)) * busy->lanes *
            sizeof(double);
 }
 
-double busy_solve_operations(const BusyPeriod *busy) {
+double busy_solve_operations(const HigherBusyPeriod *busy) {
     return chain_states(busy) * busy->lanes *
            (VECTOR_COST * (double)longest_rise(busy) + 2 * (double)longest_fall(busy));
 }

@@ -15,16 +15,16 @@ typedef struct {
     Backlog backlog;
     Clock clock;
     Duration services[MAX_CLASSES];
-} BusyPeriod;
+} HigherBusyPeriod;
 
-Layout busy_layout(const BusyPeriod *busy, size_t width);
+Layout busy_layout(const HigherBusyPeriod *busy, size_t width);
 
-static inline size_t busy_phases(const BusyPeriod *busy) {
+static inline size_t busy_phases(const HigherBusyPeriod *busy) {
     return busy->held * busy->clock.phases;
 }
 
 /* Whether the class has a digit in the backlog. */
-static inline bool busy_tracks(const BusyPeriod *busy, size_t class_index) {
+static inline bool busy_tracks(const HigherBusyPeriod *busy, size_t class_index) {
     return class_index >= busy->folded && class_index < busy->folded + busy->backlog.digits;
 }
 
@@ -34,19 +34,19 @@ typedef struct {
 } BusyChain;
 
 /* I - K, factored. With `stop_at_count`, K holds only the services that bring no counted packet. */
-BusyChain busy_chain(Job *job, const BusyPeriod *busy, bool stop_at_count);
+BusyChain busy_chain(Job *job, const HigherBusyPeriod *busy, bool stop_at_count);
 
 typedef struct {
     BusyChain any;
     BusyChain uncounted;
 } BusyChains;
 
-BusyChains busy_chains(Job *job, const BusyPeriod *busy);
+BusyChains busy_chains(Job *job, const HigherBusyPeriod *busy);
 
 /* In place, on an array of busy_layout: rows (I - K)^-1, or (I - K)^-1 columns. */
 void busy_solve(Job *job, const Layout *layout, Side side, const BusyChain *busy, double *array);
 
 /* The operations of busy_chain and its bytes, and the operations of a solve of width 1. */
-double busy_chain_operations(const BusyPeriod *busy);
-double busy_chain_bytes(const BusyPeriod *busy);
-double busy_solve_operations(const BusyPeriod *busy);
+double busy_chain_operations(const HigherBusyPeriod *busy);
+double busy_chain_bytes(const HigherBusyPeriod *busy);
+double busy_solve_operations(const HigherBusyPeriod *busy);

@@ -2,6 +2,106 @@
 
 #include <string.h>
 
+typedef struct {
+    const HigherBusyPeriod *busy;
+    Layout layout;
+    BusyChains chains;
+    Stages stages[MAX_CLASSES];
+    double *starts[MAX_CLASSES]; /* NULL for a class with no service to follow */
+    bool started[MAX_CLASSES];   /* at this count */
+} Counter;
+
+/* The operations of one count, for so many rows. */
+static double counter_operations(const HigherBusyPeriod *busy, size_t rows) {
+    Layout layout = busy_layout(busy, rows);
+    double operations = (double)rows * busy_solve_operations(busy);
+    double longest = 0;
+    for (size_t c = 0; c < MAX_CLASSES; c++) {
+        double service = stages_operations(&layout, &busy->clock, busy->services[c].count);
+        operations += busy_tracks(busy, c) ? 2 * service : 0;
+        longest = fmax(longest, busy_tracks(busy, c) ? 0 : service);
+    }
+    return operations + longest;
+}
+
+static bool is_followed(const HigherBusyPeriod *busy, const Entries *entries, size_t class_index) {
+    return busy->services[class_index].count > 0 &&
+           (entries->of[class_index].entries != NULL || busy_tracks(busy, class_index));
+}
+
+/* For the rows and the classes that `entries` has. */
+static Counter *counter_open(Job *job, const HigherBusyPeriod *busy, const Entries *entries,
+                             const char *advice) {
+    size_t rows = 0;
+    double stages = 0;
+    for (size_t c = 0; c < MAX_CLASSES; c++) {
+        rows = entries->of[c].entries != NULL ? entries->of[c].rows : rows;
+        stages += is_followed(busy, entries, c) ? 2 * (double)busy->services[c].count : 0;
+    }
+    Counter *counter = job_alloc(job, 1, sizeof *counter);
+    counter->busy = busy;
+    counter->layout = busy_layout(busy, rows);
+    size_t size = layout_size(&counter->layout);
+    job_require_budget(job, 2 * busy_chain_operations(busy),
+                       2 * busy_chain_bytes(busy) + stages * (double)size * sizeof(double), advice);
+    counter->chains = busy_chains(job, busy);
+    for (size_t c = 0; c < MAX_CLASSES; c++) {
+        if (is_followed(busy, entries, c)) {
+            counter->stages[c] =
+                stages_open(job, counter->layout, &busy->clock, SIDE_ROWS, busy->services[c].count);
+            counter->starts[c] = job_doubles(job, size);
+        }
+    }
+    return counter;
+}
+
+/* Follows a class's services, but for those that the backlog begins at this count. */
+static void follow(Job *job, Counter *counter, size_t class_index, Matrix entering, bool last,
+                   double *ends) {
+    const Layout *layout = &counter->layout;
+    double *starts = memset(counter->starts[class_index], 0, layout_size(layout) * sizeof(double));
+    for (size_t phase = 0; phase < entering.columns; phase++) {
+        for (size_t row = 0; row < entering.rows; row++) {
+            starts[phase * layout_line(layout) + row] = matrix_row(entering, row)[phase];
+        }
+    }
+    bool started = entering.entries != NULL || busy_tracks(counter->busy, class_index);
+    counter->started[class_index] = started;
+    if (stages_advance(job, &counter->stages[class_index], started ? starts : NULL, last)) {
+        stages_end(job, &counter->stages[class_index], &counter->busy->services[class_index], ends);
+    }
+}
+
+/* Sets the starts at the next count, given the completion times that begin at it. The last count
+ * stands for all from it on. */
+static void counter_step(Job *job, Counter *counter, const Entries *entries, bool last) {
+    const HigherBusyPeriod *busy = counter->busy;
+    const Layout *layout = &counter->layout;
+    size_t size = layout_size(layout);
+    ArenaMark scratch = arena_mark(&job->arena);
+    double *ends = job_doubles(job, size);
+    for (size_t c = 0; c < MAX_CLASSES; c++) {
+        if (counter->starts[c] != NULL) {
+            follow(job, counter, c, entries->of[c], last, ends);
+        }
+    }
+    busy_solve(job, layout, SIDE_ROWS, last ? &counter->chains.any : &counter->chains.uncounted,
+               ends);
+    for (size_t digit = 0; digit < busy->backlog.digits; digit++) {
+        size_t c = busy->folded + digit;
+        if (counter->starts[c] != NULL) {
+            double *begun = job_doubles(job, size);
+            layout_serve(layout, SIDE_ROWS, digit, begun, ends);
+            lanes_add(REAL_LANES, size, counter->starts[c], 1, begun);
+            stages_add(job, &counter->stages[c], begun, last);
+        }
+    }
+    for (size_t c = 0; c < MAX_CLASSES; c++) {
+        stages_next_count(&counter->stages[c]);
+    }
+    arena_rewind(&job->arena, scratch);
+}
+
 /* A multiply-add of the convolution, and a number of a stage, in operations of the budget. */
 static const double CONVOLUTION_COST = 0.3;
 static const double STAGE_COST = 8;
@@ -33,7 +133,7 @@ static double *time_in_service(Job *job, const Higher *higher, size_t ticks) {
     return times;
 }
 
-static Observer observer_open(Job *job, const Residual *residual, const BusyPeriod *busy,
+static Observer observer_open(Job *job, const Residual *residual, const HigherBusyPeriod *busy,
                               const Entries *entries) {
     const Higher *higher = residual->higher;
     Observer observer = {.residual = residual,
@@ -64,7 +164,7 @@ static void observe_stages(Observer *observer, size_t class_index, Matrix seen) 
     size_t backlogs = layout->backlog.size;
     size_t line = layout_line(layout);
     size_t kept = higher->shared ? layout->moving : 1; /* own phases that V tells apart */
-    Moves arrivals = higher->own.counted;
+    TickMoves arrivals = higher->own.counted;
     for (size_t block = 0; block < stages->count * layout->held; block++) {
         const double *stage = stages->now + block * layout->moving * line;
         size_t first = observer->residual->parts[class_index].first + block * kept * backlogs;
@@ -76,7 +176,7 @@ static void observe_stages(Observer *observer, size_t class_index, Matrix seen) 
             }
             matrix_row(seen, row)[CENSUS_TIME] += present * observer->times[first];
             matrix_row(seen, row)[CENSUS_SERVING] += present * serving;
-            for (const Move *move = arrivals.moves;
+            for (const TickMove *move = arrivals.moves;
                  present > 0 && move < arrivals.moves + arrivals.count; move++) {
                 double rate = move->chance * higher->own.rate;
                 double *found =
@@ -153,7 +253,7 @@ static Matrix convolve(Job *job, const Census *census, Matrix seen) {
     return levels;
 }
 
-static void require_census_budget(Job *job, const Census *census, const BusyPeriod *busy,
+static void require_census_budget(Job *job, const Census *census, const HigherBusyPeriod *busy,
                                   bool keep_found) {
     const Residual *residual = census->residual;
     double rows = (double)census->origins.columns;
@@ -186,7 +286,7 @@ Census census_take(Job *job, const Residual *residual, size_t places, const Star
         census.counts = starts->reach + 1;
     }
     /* Without a backlog, the starts are just the entries. */
-    BusyPeriod busy = higher->counting;
+    HigherBusyPeriod busy = higher->counting;
     for (size_t c = 0; busy.backlog.digits == 0 && c < MAX_CLASSES; c++) {
         busy.services[c].count = busy.services[c].count > 0;
     }

@@ -2,11 +2,21 @@
  * once more from the rates at which they start, and each stage is weighed by the time spent in it.
  *
  * A short queue is followed in one pass. A long one is a convolution: the starts at each level
- * with what follows a start in each phase. */
+ * with what follows a start in each phase.
+ *
+ * Followed forward from the rates at which they begin, completion times also give the rates at
+ * which services start within them: by class, backlog and phase, and by the waiting packets of one
+ * class, a count at a time. */
 #pragma once
 
+#include "solvers/models/continuous/limited/busy_period.h"
+#include "solvers/models/continuous/limited/duration.h"
 #include "solvers/models/continuous/limited/residual.h"
-#include "solvers/models/continuous/limited/service_starts.h"
+
+/* Services that begin with an empty backlog, by class: rows over the phases, or no entries. */
+typedef struct {
+    Matrix of[MAX_CLASSES];
+} Entries;
 
 /* The columns for each number of waiting packets. */
 enum {

@@ -1,6 +1,6 @@
 #include "solvers/models/continuous/limited/completions.h"
 
-#include "solvers/models/continuous/limited/stages.h"
+#include "solvers/models/continuous/limited/duration.h"
 
 #include <string.h>
 
@@ -10,20 +10,20 @@ static const double TRIAL_OPERATIONS = 5e7;
 enum { FIRST_LOOK = FEWEST_TICKS, LOOKS_PER_DOUBLING = 5 };
 
 /* The coefficients of one count, for each class. */
-typedef struct Count {
+typedef struct CompletionCount {
     double *of[MAX_CLASSES];
-    const struct Count *previous;
-} Count;
+    const struct CompletionCount *previous;
+} CompletionCount;
 
 typedef struct {
-    const BusyPeriod *busy;
+    const HigherBusyPeriod *busy;
     BusyChains chains;
     Stages stages; /* P(z)^i T(z), which all the classes share */
     size_t count;
-    const Count *kept;
+    const CompletionCount *kept;
 } Counting;
 
-static size_t longest_service(const BusyPeriod *busy) {
+static size_t longest_service(const HigherBusyPeriod *busy) {
     size_t ticks = 0;
     for (size_t c = 0; c < MAX_CLASSES; c++) {
         ticks = busy->services[c].count > ticks ? busy->services[c].count : ticks;
@@ -31,7 +31,7 @@ static size_t longest_service(const BusyPeriod *busy) {
     return ticks;
 }
 
-double completion_operations(const BusyPeriod *busy) {
+double completion_operations(const HigherBusyPeriod *busy) {
     Layout layout = busy_layout(busy, busy_phases(busy));
     return (double)layout.width * busy_solve_operations(busy) +
            (busy->backlog.size > 1 ? 2 : 1) *
@@ -41,7 +41,7 @@ double completion_operations(const BusyPeriod *busy) {
 /* The coefficient of T, from the stages without it. */
 static double *passage_at_count(Job *job, const Counting *counting, bool last) {
     const Layout *layout = &counting->stages.layout;
-    const BusyPeriod *busy = counting->busy;
+    const HigherBusyPeriod *busy = counting->busy;
     double *passage =
         counting->count == 0 ? layout_identity(job, layout) : job_doubles(job, layout_size(layout));
     for (size_t digit = 0; digit < busy->backlog.digits && counting->count > 0; digit++) {
@@ -67,11 +67,11 @@ static void fill_stages(Job *job, Counting *counting, bool last) {
     }
 }
 
-static const Count *next_count(Job *job, Counting *counting, bool last) {
+static const CompletionCount *next_count(Job *job, Counting *counting, bool last) {
     const Stages *stages = &counting->stages;
     Layout start = stages->layout;
     start.backlog = NO_BACKLOG;
-    Count *count = job_alloc(job, 1, sizeof *count);
+    CompletionCount *count = job_alloc(job, 1, sizeof *count);
     count->previous = counting->kept;
     for (size_t c = 0; c < MAX_CLASSES; c++) {
         count->of[c] =
@@ -88,7 +88,7 @@ static const Count *next_count(Job *job, Counting *counting, bool last) {
 }
 
 /* Of real coefficients. */
-static double largest_chance(const Count *count, size_t phases) {
+static double largest_chance(const CompletionCount *count, size_t phases) {
     double largest = 0;
     for (size_t c = 0; c < MAX_CLASSES; c++) {
         for (size_t phase = 0; count->of[c] != NULL && phase < phases; phase++) {
@@ -98,11 +98,12 @@ static double largest_chance(const Count *count, size_t phases) {
     return largest;
 }
 
-static Completions side_by_side(Job *job, const Layout *layout, const Count *last, size_t counts) {
+static Completions side_by_side(Job *job, const Layout *layout, const CompletionCount *last,
+                                size_t counts) {
     Completions all = {.counts = counts};
     size_t run = layout->width * layout->lanes;
     for (size_t c = 0; c < MAX_CLASSES; c++) {
-        const Count *count = last->of[c] != NULL ? last : NULL;
+        const CompletionCount *count = last->of[c] != NULL ? last : NULL;
         all.of[c] = count != NULL ? matrix_zeros(job, layout->width, counts * run) : (Matrix){0};
         for (size_t l = counts; count != NULL; count = count->previous) {
             matrix_place(all.of[c], 0, --l * run, (Matrix){layout->width, run, count->of[c]});
@@ -122,7 +123,7 @@ static double projected_count(Look before, Look now, double negligible) {
     return decay > 0 ? (double)now.count + (now.log_chance - log(negligible)) / decay : INFINITY;
 }
 
-static Counting counting_open(Job *job, const BusyPeriod *busy, const char *advice) {
+static Counting counting_open(Job *job, const HigherBusyPeriod *busy, const char *advice) {
     Layout layout = busy_layout(busy, busy_phases(busy));
     size_t ticks = longest_service(busy);
     if (advice != NULL) {
@@ -136,7 +137,7 @@ static Counting counting_open(Job *job, const BusyPeriod *busy, const char *advi
                       .stages = stages_open(job, layout, &busy->clock, SIDE_COLUMNS, ticks)};
 }
 
-Completions count_completions(Job *job, const BusyPeriod *busy, CountingGoal goal) {
+Completions count_completions(Job *job, const HigherBusyPeriod *busy, CountingGoal goal) {
     Counting counting = counting_open(job, busy, goal.advice);
     const Layout *layout = &counting.stages.layout;
     double operations = completion_operations(busy);
@@ -151,7 +152,7 @@ Completions count_completions(Job *job, const BusyPeriod *busy, CountingGoal goa
         }
         if (goal.negligible > 0 &&
             count == seen.count + FIRST_LOOK + seen.count / LOOKS_PER_DOUBLING) {
-            const Count *rest = next_count(job, &counting, true);
+            const CompletionCount *rest = next_count(job, &counting, true);
             Look now = {count, log(largest_chance(rest, layout->width))};
             if (now.log_chance <= log(goal.negligible)) {
                 return side_by_side(job, layout, rest, count + 1);

@@ -22,7 +22,7 @@ typedef struct {
     Matrix of[MAX_CLASSES];
 } Completions;
 
-Completions count_completions(Job *job, const BusyPeriod *busy, CountingGoal goal);
+Completions count_completions(Job *job, const HigherBusyPeriod *busy, CountingGoal goal);
 
 /* The operations of one count. */
-double completion_operations(const BusyPeriod *busy);
+double completion_operations(const HigherBusyPeriod *busy);

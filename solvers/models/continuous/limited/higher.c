@@ -1,9 +1,48 @@
 #include "solvers/models/continuous/limited/higher.h"
 
 #include "solvers/models/continuous/limited/completions.h"
+#include "solvers/result/accuracy.h"
 
 #include <stdint.h>
 #include <string.h>
+
+/* Of an accuracy that was asked for. Depth is cheap, since its cost grows with its logarithm. */
+static const double TOLERANCE_SHARE = 0.01;
+/* What tails must keep, with a margin: percentiles and thresholds, and the points of a plot. */
+static const double TAIL_TOLERANCE = TARGET_MARGIN * PROMISED_TAIL;
+static const double PLOT_TOLERANCE = 1e-4;
+
+double truncation_tolerance(const Output *output) {
+    return fmax(FULL_TOLERANCE, TOLERANCE_SHARE * output->accuracy);
+}
+
+/* A transform is tilted by half the rate at which its series die out. That raises both a term that
+ * was left out and the tail that is read to their square roots. */
+static double depth_for_waits(const Output *output, double read, double plotted) {
+    double tolerance = fmax(TAIL_TOLERANCE, TOLERANCE_SHARE * output->accuracy);
+    return fmin(pow(tolerance, 2) * read, pow(PLOT_TOLERANCE, 2) * plotted);
+}
+
+Truncation truncation_for(const PriorityQueue *queue, const Output *output) {
+    bool tails = false;
+    bool waits = false;
+    for (size_t c = 0; c < queue->class_count; c++) {
+        waits |= priority_wants_delay_tails(queue, output, c);
+        tails |=
+            output_wants_tails(output, QUANTITY_QUEUE_LENGTH, flow_index(queue->class_count, c));
+    }
+    double read =
+        fmin(output_deepest_tail(output), output->threshold_count > 0 ? SMALLEST_PROMISED : 1);
+    double plotted = output->distributions != DISTRIBUTIONS_NONE ? output->tail_mass : 1;
+    double tolerance = truncation_tolerance(output);
+    double in_tails = tolerance * (tails || waits ? fmin(read, plotted) : 1);
+    double negligible = fmin(in_tails, tolerance / LONGEST_BUSY_PERIOD);
+    return (Truncation){.negligible = negligible,
+                        .negligible_in_waits =
+                            fmin(negligible, waits ? depth_for_waits(output, read, plotted) : 1),
+                        .negligible_packets = in_tails,
+                        .delay_tails = waits};
+}
 
 /* A clock needs some rate even for a class that hardly sends: so many ticks in a service. */
 static const double SLOWEST_CLOCK = 1e-6;
@@ -18,12 +57,13 @@ static const double EARLIER_FOLD_OPERATIONS = 4e9;
  * up to so many states: 5 to 100 times as much, on random ports. */
 static const double SMALL_BACKLOG = 100;
 
-static BusyPeriod busy_period_of_class(Job *job, const Higher *higher, size_t class_index,
-                                       const Duration *services, double rate_below, Lanes lanes) {
+static HigherBusyPeriod busy_period_of_class(Job *job, const Higher *higher, size_t class_index,
+                                             const Duration *services, double rate_below,
+                                             Lanes lanes) {
     const Arrivals *source = &higher->queue->sources[class_index];
     Matrix counted = matrix_identity(job, source->phases);
     matrix_scale(counted, rate_below);
-    BusyPeriod busy = {.lanes = lanes, .folded = class_index, .backlog = NO_BACKLOG};
+    HigherBusyPeriod busy = {.lanes = lanes, .folded = class_index, .backlog = NO_BACKLOG};
     busy.clock =
         clock_make(job, source->generator, 1, source->marks, counted, source->fastest + rate_below);
     backlog_add_class(&busy.backlog, higher->truncation.places[class_index]);
@@ -33,7 +73,7 @@ static BusyPeriod busy_period_of_class(Job *job, const Higher *higher, size_t cl
 }
 
 /* Each service with the busy period after it. False when the goal is not met. */
-static bool fold(Job *job, const BusyPeriod *busy, CountingGoal goal, Duration *folded) {
+static bool fold(Job *job, const HigherBusyPeriod *busy, CountingGoal goal, Duration *folded) {
     size_t phases = busy_phases(busy);
     ArenaMark scratch = arena_mark(&job->arena);
     Completions ends = count_completions(job, busy, goal);
@@ -69,7 +109,7 @@ static void set_services(Job *job, const Higher *higher, double rate, Duration *
     }
 }
 
-static CountingGoal goal_of_fold(const Higher *higher, const BusyPeriod *busy) {
+static CountingGoal goal_of_fold(const Higher *higher, const HigherBusyPeriod *busy) {
     bool last = busy->folded + 1 == higher->index;
     double longest = 0;
     for (size_t c = 0; c < MAX_CLASSES; c++) {
@@ -96,8 +136,8 @@ static size_t fold_from_top(Job *job, Higher *higher) {
     size_t folded = 0;
     for (; folded < higher->index && !higher->shared && !backlog_is_cheaper(higher, folded);
          folded++) {
-        BusyPeriod busy = busy_period_of_class(job, higher, folded, higher->services[folded],
-                                               higher->rates[folded + 1], REAL_LANES);
+        HigherBusyPeriod busy = busy_period_of_class(job, higher, folded, higher->services[folded],
+                                                     higher->rates[folded + 1], REAL_LANES);
         CountingGoal goal = goal_of_fold(higher, &busy);
         if (goal.most < busy.services[higher->index].count ||
             !fold(job, &busy, goal, higher->services[folded + 1])) {
@@ -120,7 +160,7 @@ static void set_rates(Higher *higher) {
 
 static void set_clocks(Job *job, Higher *higher) {
     const PriorityQueue *queue = higher->queue;
-    BusyPeriod *busy = &higher->counting;
+    HigherBusyPeriod *busy = &higher->counting;
     size_t digits = busy->backlog.digits;
     double rate = higher->rates[busy->folded];
     if (higher->shared) {
@@ -155,8 +195,8 @@ Higher *higher_open(Job *job, const PriorityQueue *queue, size_t index,
                        .advice = advice};
     set_rates(higher);
     set_services(job, higher, higher->rates[0], higher->services[0]);
-    BusyPeriod *busy = &higher->counting;
-    *busy = (BusyPeriod){
+    HigherBusyPeriod *busy = &higher->counting;
+    *busy = (HigherBusyPeriod){
         .lanes = REAL_LANES, .folded = fold_from_top(job, higher), .backlog = NO_BACKLOG};
     double states = 1;
     for (size_t c = busy->folded; c < index; c++) {
@@ -203,7 +243,8 @@ SeriesLengths higher_series_lengths(Job *job, const Higher *higher) {
     }
     for (size_t folded = 0; folded < higher->counting.folded; folded++) {
         double rate = rate_alone(higher, folded + 1);
-        BusyPeriod busy = busy_period_of_class(job, higher, folded, services, rate, REAL_LANES);
+        HigherBusyPeriod busy =
+            busy_period_of_class(job, higher, folded, services, rate, REAL_LANES);
         double negligible = higher->truncation.negligible_in_waits;
         fold(job, &busy,
              (CountingGoal){rate > 0 ? SIZE_MAX : 0, SIZE_MAX, negligible, higher->advice},
@@ -236,9 +277,9 @@ static void set_killed(Duration *marked, const Duration *plain, double complex s
     }
 }
 
-BusyPeriod higher_at(Job *job, const Higher *higher, const SeriesLengths *lengths, double complex s,
-                     bool *finite) {
-    BusyPeriod marked = higher->counting;
+HigherBusyPeriod higher_at(Job *job, const Higher *higher, const SeriesLengths *lengths,
+                           double complex s, bool *finite) {
+    HigherBusyPeriod marked = higher->counting;
     marked.lanes = COMPLEX_LANES;
     marked.clock = higher->alone;
     for (size_t c = 0; c < higher->queue->class_count; c++) {
@@ -249,8 +290,8 @@ BusyPeriod higher_at(Job *job, const Higher *higher, const SeriesLengths *length
         }
     }
     for (size_t folded = 1; folded <= marked.folded; folded++) {
-        BusyPeriod busy = busy_period_of_class(job, higher, folded - 1, marked.services,
-                                               rate_alone(higher, folded), COMPLEX_LANES);
+        HigherBusyPeriod busy = busy_period_of_class(job, higher, folded - 1, marked.services,
+                                                     rate_alone(higher, folded), COMPLEX_LANES);
         *finite &= cimag(s) != 0 || creal(s) >= 0 || busy_chain(job, &busy, false).finite;
         fold(job, &busy, fixed_length(lengths->counts[folded]), marked.services);
         for (size_t c = 0; c < MAX_CLASSES; c++) {

@@ -1,6 +1,10 @@
 /* One class, solved on a chain of its own: its waiting packets and the phase, at the moments when
  * the link is free and no higher packet waits. A step of that chain is a completion time, so it is
- * of M/G/1 type. An unbounded class is solved as far as its queue ever reaches. */
+ * of M/G/1 type. An unbounded class is solved as far as its queue ever reaches.
+ *
+ * A loss ratio may lie far below what a solve leaves out. The runs of arrivals that cause it may be
+ * among those left out, so the class is solved again, each time to the square of the depth before.
+ */
 #pragma once
 
 #include "solvers/models/continuous/limited/census.h"
@@ -37,3 +41,8 @@ LimitedClass *limited_solve(Job *job, const PriorityQueue *queue, size_t index,
 /* job_check_identity, but for what a rough truncation is allowed to leave out. */
 void limited_check(Job *job, const LimitedClass *solved, const char *identity, double left,
                    double right);
+
+/* `boundary` is the one that `solved` was given. Warns when the depth that is needed costs too
+ * much. */
+double limited_rare_loss(Job *job, const LimitedClass *solved, const LinkBoundary *boundary,
+                         const Output *output);

@@ -45,7 +45,3 @@ typedef struct {
 ResidualValue residual_at(Job *job, const Residual *residual, const SeriesLengths *lengths,
                           double complex s);
 double residual_operations(const Residual *residual, const SeriesLengths *lengths);
-
-/* For the two files that fill the above. P^l T for l < count, on a part's backlog: */
-Matrix residual_powers(Job *job, const Higher *higher, const Layout *layout, Backlog backlog,
-                       const double *passage, size_t count);

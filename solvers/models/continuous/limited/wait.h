@@ -1,6 +1,8 @@
 /* The wait of an accepted packet. One that finds n others waiting waits for the rest of the present
  * completion time and then n more, so with C the transform of one,
- *     E[exp(-s W)] = (idle arrivals + sum over n < places of found_n V(s) C(s)^n e) / accepted. */
+ *     E[exp(-s W)] = (idle arrivals + sum over n < places of found_n V(s) C(s)^n e) / accepted.
+ *
+ * Its delay is that wait, and then its service. */
 #pragma once
 
 #include "solvers/inversion/laplace/transform.h"
@@ -15,6 +17,6 @@ typedef struct {
     double least; /* W is below this with a negligible chance */
 } WaitTransform;
 
-/* `moments` are the wait's. States that hold less than `negligible` in all are left out. */
-WaitTransform limited_wait_transform(Job *job, const LimitedClass *solved, Moments moments,
-                                     double negligible);
+/* As with delay_transform, a class of fixed sizes gets the transform of its wait alone. It has no
+ * `value` when no packet waits. `solved` kept what its arrivals found. */
+WaitTransform limited_delay_transform(Job *job, const LimitedClass *solved);

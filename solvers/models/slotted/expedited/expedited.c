@@ -10,7 +10,7 @@ static const char METHOD[] =
 void expedited_solve(Job *job, const ExpeditedProblem *problem, const Output *output,
                      Result *result) {
     const SlotTraffic *traffic = &problem->traffic;
-    if (traffic_rate(traffic, CLASS_HIGH) == 0) {
+    if (slot_traffic_rate(traffic, CLASS_HIGH) == 0) {
         slotted_priority_solve(job, traffic, output, result);
         result->flows[CLASS_LOW].fifo_mean_delay.present = false;
         return;
@@ -25,7 +25,7 @@ void expedited_solve(Job *job, const ExpeditedProblem *problem, const Output *ou
     if (report_wants(output, QUANTITY_DELAY)) {
         Moments waits[2] = {0};
         for (size_t c = 0; c < 2; c++) {
-            if (traffic_rate(traffic, c) > 0) {
+            if (slot_traffic_rate(traffic, c) > 0) {
                 waits[c] = expedited_wait_moments(job, &model, c);
             }
         }

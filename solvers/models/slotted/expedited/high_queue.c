@@ -52,7 +52,7 @@ static _Noreturn void refuse(Job *job, const SlotTraffic *traffic, double carrie
 
 static void add_starts(Job *job, Expedited *model, Capped slot, const ServicePackets *services) {
     const SlotTraffic *traffic = model->traffic;
-    double low_rate = traffic_rate(traffic, CLASS_LOW);
+    double low_rate = slot_traffic_rate(traffic, CLASS_LOW);
     double low_slots = traffic->services[CLASS_LOW].mean;
     Capped high = services->whole[CLASS_HIGH];
     model->starts = job_doubles(job, model->capacity);
@@ -80,7 +80,7 @@ static void add_queue(Job *job, Expedited *model, Capped pmf, const ServicePacke
         capped_times(&algebra, services->elapsed[CLASS_HIGH], (Capped){top, model->starts});
     Capped tails = capped_tails(job, pmf);
     Capped excess = capped_tails(job, tails); /* [r + 1] = E[max(0, packets - r)] */
-    double low_rate = traffic_rate(model->traffic, CLASS_LOW);
+    double low_rate = slot_traffic_rate(model->traffic, CLASS_LOW);
     model->queue = job_doubles(job, top + 2);
     for (size_t j = 0; j <= top; j++) {
         double other =

@@ -61,7 +61,7 @@ static Matrix spans_of(Job *job, const Intake *intake, const Count *service) {
 void narrow_intake(Job *job, Expedited *model, Capped pmf, const ServicePackets *services) {
     double rarest = 1;
     for (size_t c = 0; c < 2; c++) {
-        double rate = traffic_rate(model->traffic, c);
+        double rate = slot_traffic_rate(model->traffic, c);
         rarest = rate > 0 ? fmin(rarest, rate) : rarest;
     }
     model->negligible = NEGLIGIBLE * rarest;

@@ -43,7 +43,7 @@ static Moments high_work(Job *job, const Expedited *model) {
     parts.terms[0] = constant(model->idle);
     for (size_t j = 0; j < parts.length; j++) {
         double low = capped_term(services.elapsed[CLASS_LOW], j).t[0];
-        parts.terms[j].t[0] += traffic_rate(model->traffic, CLASS_LOW) * low;
+        parts.terms[j].t[0] += slot_traffic_rate(model->traffic, CLASS_LOW) * low;
         parts.terms[j] = plus_times(parts.terms[j], one_plus(SERIES_T), capped_term(high, j));
     }
     return with_high_services(job, model, parts);
@@ -100,7 +100,7 @@ QueueMoments expedited_queue_moments(Job *job, const Expedited *model) {
         moments_from_pmf(model->capacity + 2, model->queue);
     moments.work[BOTH] = moments.work[CLASS_HIGH] = high_work(job, model);
     arena_rewind(&job->arena, scratch);
-    if (traffic_rate(model->traffic, CLASS_LOW) > 0) {
+    if (slot_traffic_rate(model->traffic, CLASS_LOW) > 0) {
         add_packets(job, model, &moments);
         arena_rewind(&job->arena, scratch);
         add_work(job, model, &moments);

@@ -14,7 +14,7 @@ typedef struct {
     const Output *output;
     Result *result;
     LowQueue low;
-} Solution;
+} IbpSolution;
 
 /* Rates that were meant to sum to 1 may round to just under it. */
 static void require_stable(Job *job, const IbpModel *model) {
@@ -37,7 +37,7 @@ static void set_rates(const IbpModel *model, Result *result) {
 }
 
 /* Of `count`, plus one with probability `extra`. */
-static void summarise(const Solution *solution, Quantity quantity, size_t class_index,
+static void summarise(const IbpSolution *solution, Quantity quantity, size_t class_index,
                       Geometric count, double extra) {
     Output output = output_for(solution->output, quantity, class_index);
     Table table = geometric_table(solution->job, count, extra);
@@ -46,7 +46,7 @@ static void summarise(const Solution *solution, Quantity quantity, size_t class_
 }
 
 /* The high queue holds the last slot's arrival, which has not yet touched the low queue. */
-static void add_queue_lengths(const Solution *solution) {
+static void add_queue_lengths(const IbpSolution *solution) {
     double high = solution->model->high_rate;
     summarise(solution, QUANTITY_QUEUE_LENGTH, CLASS_HIGH, ALWAYS_ZERO, high);
     summarise(solution, QUANTITY_QUEUE_LENGTH, CLASS_LOW, solution->low.length, 0);
@@ -60,7 +60,7 @@ static void add_queue_lengths(const Solution *solution) {
     }
 }
 
-static void add_class_delays(const Solution *solution) {
+static void add_class_delays(const IbpSolution *solution) {
     const Geometric delays[2] = {ALWAYS_ONE, solution->low.delay};
     for (size_t c = 0; c < 2; c++) {
         if (solution->result->flows[c].throughput > 0) {
@@ -71,7 +71,7 @@ static void add_class_delays(const Solution *solution) {
     }
 }
 
-static Summary total_delay(const Solution *solution) {
+static Summary total_delay(const IbpSolution *solution) {
     Job *job = solution->job;
     const double weights[2] = {solution->model->high_rate, solution->model->low.rate};
     const Table tables[2] = {geometric_table(job, ALWAYS_ONE, 0),
@@ -82,7 +82,7 @@ static Summary total_delay(const Solution *solution) {
 }
 
 /* The product of the two marginals, as far as the low class's pmf would go. */
-static Matrix joint_queue_length(const Solution *solution) {
+static Matrix joint_queue_length(const IbpSolution *solution) {
     Job *job = solution->job;
     Output output = output_pmf_alone(solution->output);
     Table table = geometric_table(job, solution->low.length, 0);
@@ -100,7 +100,7 @@ void ibp_solve(Job *job, const IbpModel *model, const Output *output, Result *re
     require_stable(job, model);
     result->method = "closed form: the low class as a GI/Geo/1 queue";
     set_rates(model, result);
-    Solution solution = {job, model, output, result, ibp_low_queue(job, model)};
+    IbpSolution solution = {job, model, output, result, ibp_low_queue(job, model)};
     add_queue_lengths(&solution);
     add_class_delays(&solution);
 

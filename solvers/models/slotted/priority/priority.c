@@ -13,7 +13,7 @@ void slotted_priority_solve(Job *job, const SlotTraffic *traffic, const Output *
                  high + low, high, low);
     }
     result->method = "generating functions: power series for moments, Fourier inversion for tails";
-    traffic_report(traffic, traffic_rate(traffic, CLASS_HIGH), 0, result);
+    traffic_report(traffic, slot_traffic_rate(traffic, CLASS_HIGH), 0, result);
     if (report_wants(output, QUANTITY_QUEUE_LENGTH)) {
         QueueMoments moments = priority_queue_moments(job, traffic);
         report_queue_moments(&moments, result);
@@ -21,7 +21,7 @@ void slotted_priority_solve(Job *job, const SlotTraffic *traffic, const Output *
     if (report_wants(output, QUANTITY_DELAY)) {
         Moments waits[2] = {0};
         for (size_t c = 0; c < 2; c++) {
-            if (traffic_rate(traffic, c) > 0) {
+            if (slot_traffic_rate(traffic, c) > 0) {
                 waits[c] = priority_wait_moments(traffic, c);
                 result->flows[c].fifo_mean_delay = optional_of(priority_fifo_delay(traffic, c));
             }

@@ -109,9 +109,9 @@ static inline Number high_wait(const SlotTraffic *traffic, Number time) {
     DividedDifference service = count_at(&traffic->services[CLASS_HIGH], time);
     Number ahead = count_at(&traffic->arrivals.counts[CLASS_HIGH], service.rise).slope;
     Number blocking = plus(constant(priority_idle(traffic)),
-                           scaled(traffic_rate(traffic, CLASS_LOW),
+                           scaled(slot_traffic_rate(traffic, CLASS_LOW),
                                   count_at(&traffic->services[CLASS_LOW], time).slope));
-    return over(times(blocking, scaled(1 / traffic_rate(traffic, CLASS_HIGH), ahead)),
+    return over(times(blocking, scaled(1 / slot_traffic_rate(traffic, CLASS_HIGH), ahead)),
                 one_minus(times(ahead, service.slope)));
 }
 
@@ -134,5 +134,5 @@ static inline Work work_at(const SlotTraffic *traffic, Number time) {
 /* A low packet waits for all work ahead, each slot of it stretched by a high busy period. */
 static inline Number low_wait(const SlotTraffic *traffic, Number time) {
     Work work = work_at(traffic, busy_period(traffic, time, constant(0)).slot);
-    return times(work.left, scaled(1 / traffic_rate(traffic, CLASS_LOW), work.ahead));
+    return times(work.left, scaled(1 / slot_traffic_rate(traffic, CLASS_LOW), work.ahead));
 }

@@ -20,7 +20,7 @@ typedef struct {
     Matrix values; /* by level and state: the chance to be waiting after `count` strides */
     size_t count;
     double *smoothed; /* [n] is that chance after n strides, from the start */
-} Run;
+} StrideRun;
 
 struct FarTail {
     Job *job;
@@ -28,7 +28,7 @@ struct FarTail {
     const char *advice;
     double ripple; /* the slots by which the rhythm of the phases may shift the tail */
     double hazard; /* at the last reading */
-    Run runs[RUN_COUNT];
+    StrideRun runs[RUN_COUNT];
 };
 
 double far_tail_operations(const ContentBand *without_lows, double first, double last) {
@@ -49,7 +49,7 @@ FarTail *far_tail_open(Job *job, const LowWait *wait, const char *advice) {
 
 /* A stride of mean m applies (I + m (I - P))^-1. */
 static double smoothed_tail(void *context, size_t strides) {
-    Run *run = context;
+    StrideRun *run = context;
     const FarTail *far = run->far;
     const LowWait *wait = far->wait;
     while (run->count < strides) {
@@ -67,8 +67,8 @@ static double smoothed_tail(void *context, size_t strides) {
     return run->smoothed[strides];
 }
 
-static Run *open_run(FarTail *far, int index) {
-    Run *run = &far->runs[index];
+static StrideRun *open_run(FarTail *far, int index) {
+    StrideRun *run = &far->runs[index];
     const LowWait *wait = far->wait;
     if (run->smoothed == NULL) {
         run->far = far;

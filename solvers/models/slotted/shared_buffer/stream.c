@@ -1,7 +1,7 @@
 #include "solvers/models/slotted/shared_buffer/stream.h"
 
 #include "solvers/markov/stationary.h"
-#include "solvers/numerics/kernel.h"
+#include "solvers/numerics/vector.h"
 
 #include <math.h>
 #include <string.h>

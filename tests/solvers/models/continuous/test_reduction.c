@@ -1,6 +1,6 @@
 /* Many on-off sources as few phases. tests/api/test_true_errors.py measures errors at random. */
-#include "solvers/models/continuous/port/cost.h"
-#include "solvers/models/continuous/port/trial.h"
+#include "solvers/models/continuous/cost.h"
+#include "solvers/models/continuous/trial.h"
 #include "solvers/traffic/continuous/reduction.h"
 #include "tests/support/testing.h"
 

@@ -10,14 +10,14 @@ typedef struct {
     double rate;
     double mean;
     int capacity;
-} BirthDeath;
+} PlainChain;
 
 START_TEST(loss_keeps_its_digits_from_overload_to_underflow) {
-    static const BirthDeath cases[] = {
+    static const PlainChain cases[] = {
         {0.2, 2, 1},    {0.2, 2, 497},      {0.3335, 2, 1000},  {1e-9, 2, 32},   {0.5, 2, 1000},
         {0.6, 2, 1000}, {0.999, 100, 1000}, {5e-5, 10000, 990}, {0.5, 10000, 7},
     };
-    BirthDeath c = cases[_i];
+    PlainChain c = cases[_i];
     double leave = 1 / c.mean;
     long double *mass = job_alloc(test_job(), c.capacity + 2, sizeof *mass);
     /* From the top down, where a long double holds both the 1e-300 and the overloaded cases. */

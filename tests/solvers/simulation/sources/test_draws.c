@@ -52,8 +52,7 @@ END_TEST
 /* With even spacing and long off periods, a burst's packets measure its length. */
 START_TEST(pareto_bursts_have_their_tail) {
     Job *job = test_job();
-    Traffic traffic = {.source = {SOURCE_ON_OFF, .on_off = {1, 1, 10, 1e4}},
-                       .evenly_spaced = true,
+    Traffic traffic = {TRAFFIC_ON_OFF, .on_off = {1, 1, 10, 1e4}, .evenly_spaced = true,
                        .pareto_shape = 2.5};
     Generator generator = generator_bursts(job, &traffic, (Rng){1}, INFINITY);
     Packet *packets = job_alloc(job, DRAWS, sizeof *packets);
@@ -76,10 +75,9 @@ END_TEST
 /* Were they not in their steady state from the start, the early rate would differ from the mean. */
 START_TEST(many_sources_send_at_their_mean_rate_from_the_start) {
     Job *job = test_job();
-    Traffic traffic = {.source = {SOURCE_ON_OFF, .on_off = {100000, 1, 1, 3}},
-                       .evenly_spaced = _i == 1,
+    Traffic traffic = {TRAFFIC_ON_OFF, .on_off = {100000, 1, 1, 3}, .evenly_spaced = _i == 1,
                        .pareto_shape = _i == 2 ? 1.3 : 0};
-    Generator generator = _i == 0 ? generator_modulated(job, &traffic.source, (Rng){1}, INFINITY)
+    Generator generator = _i == 0 ? generator_modulated(job, &traffic, (Rng){1}, INFINITY)
                                   : generator_bursts(job, &traffic, (Rng){1}, INFINITY);
     Packet *packets = job_alloc(job, DRAWS, sizeof *packets);
     generator.fill(job, generator.state, DRAWS, packets);
@@ -94,9 +92,8 @@ START_TEST(many_sources_send_at_their_mean_rate_from_the_start) {
 END_TEST
 
 START_TEST(a_chain_of_on_off_sources_has_their_memory) {
-    Traffic traffic = {.source = {SOURCE_ON_OFF, .on_off = {5, 100, 2, 6}}};
-    Traffic chain = {
-        .source = {SOURCE_MARKOV, .chain = source_arrivals(test_job(), &traffic.source)}};
+    Traffic traffic = {TRAFFIC_ON_OFF, .on_off = {5, 100, 2, 6}};
+    Traffic chain = {TRAFFIC_MARKOV, .chain = traffic_arrivals(test_job(), &traffic)};
     assert_close(traffic_memory_seconds(test_job(), &chain), 1.5, 1e-12);
     assert_close(traffic_switch_rate(&chain), traffic_switch_rate(&traffic), 1e-12);
 }
